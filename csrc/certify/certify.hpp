@@ -1,0 +1,28 @@
+// Repairs a method's iterate, offers both halves to the monitor, and reports. Any numbers will do
+// for x and y, in any scale; an empty one is skipped. A call costs five to ten passes.
+#pragma once
+
+#include "certify/monitor.hpp"
+#include "model/model.hpp"
+
+namespace poslp::detail {
+
+void certify(const Workers& workers, Monitor& monitor, const PureModel& model, Values x, Values y);
+void certify(const Workers& workers, Monitor& monitor, const MixedModel& model, Values x, Values y);
+void certify(const Workers& workers, Monitor& monitor, const GeneralModel& model, Values x,
+             Values y);
+
+// For callers that have enforced a packing or a cover of a PureModel themselves.
+void offer_packing(Monitor& monitor, const PureModel& model, Values packing, double value);
+void offer_cover(Monitor& monitor, const PureModel& model, Values cover, double cost);
+
+// Offers a crude but valid point and bound, at next to no cost, where the monitor has none.
+void certify_fallback(const Workers& workers, Monitor& monitor, const PureModel& model);
+void certify_fallback(const Workers& workers, Monitor& monitor, const MixedModel& model);
+void certify_fallback(const Workers& workers, Monitor& monitor, const GeneralModel& model);
+
+// A value for each of the `count` variables of a cover with which any entry meets any demand.
+Vector crude_cover(const Workers& workers, const SparseMatrix& A, Values demand, Values upper,
+                   Index count);
+
+}  // namespace poslp::detail

@@ -1,0 +1,174 @@
+#include "certify/monitor.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace poslp::detail {
+namespace {
+
+constexpr double kInterruptInterval = 0.02;  // seconds
+constexpr double kGrace = 0.08;              // seconds left to a stopped method to certify
+constexpr double kIterationOverhead = 200;   // in entries, so that tiny problems also do work
+constexpr std::size_t kMaxHistory = 2048;
+// The stop is a little stricter than asked, so that a check with other rounding agrees.
+constexpr double kStopMargin = 0.999;
+// Where terms of both signs cancel, a gap is relative to at least this share of the lesser sum.
+constexpr double kCancellationFloor = 1e-3;
+// A bound on lambda must pass 1 by more than rounding to prove infeasibility.
+constexpr double kInfeasibleLambda = 1 + 1e-9;
+
+double ratio(double difference, double scale) { return difference == 0 ? 0 : difference / scale; }
+
+}  // namespace
+
+Monitor::Monitor(const Options& options, const Goal& goal, Offset nonzeros, Clock::time_point start)
+    : options_(options),
+      goal_(goal),
+      eps_(options.eps * kStopMargin),
+      nonzeros_(static_cast<double>(std::max<Offset>(nonzeros, 1))),
+      start_(start),
+      next_interrupt_check_(kInterruptInterval) {}
+
+double Monitor::seconds() const {
+  return std::chrono::duration<double>(Clock::now() - start_).count();
+}
+
+void Monitor::watch_clock() {
+  if (abandon_at_ < kInfinity) return;
+  const double now = seconds();
+  std::optional<Status> reason;
+  if (now >= options_.time_limit) {
+    reason = Status::time_limit;
+  } else if (options_.should_stop && now >= next_interrupt_check_) {
+    if (options_.should_stop()) reason = Status::interrupted;
+    next_interrupt_check_ = seconds() + kInterruptInterval;
+  }
+  if (!reason) return;
+  if (!status_) status_ = reason;
+  abandon_at_ = now + kGrace;
+}
+
+bool Monitor::running() {
+  if (!status_) watch_clock();
+  if (iterations_ >= options_.max_iterations) give_up(Status::iteration_limit);
+  return !status_;
+}
+
+bool Monitor::next_iteration() {
+  if (!running()) return false;
+  ++iterations_;
+  return true;
+}
+
+void Monitor::poll() {
+  watch_clock();
+  if (abandon_at_ < kInfinity && seconds() > abandon_at_) throw Abandoned();
+}
+
+void Monitor::give_up(Status status) {
+  if (!status_) status_ = status;
+}
+
+double Monitor::scale_of(const Terms& objective, double bound) const {
+  const Terms whole = objective + goal_.fixed;
+  return std::max(std::min(std::abs(whole.total()), std::abs(bound + goal_.fixed.total())),
+                  kCancellationFloor * std::min(whole.positive, whole.negative));
+}
+
+double Monitor::gap_between(const Terms& objective, double bound) const {
+  const double gap = ratio(std::abs(objective.total() - bound), scale_of(objective, bound));
+  return std::isnan(gap) ? kInfinity : gap;
+}
+
+double Monitor::error_of(const PointValue& value) const {
+  if (goal_.feasibility) return std::max(0.0, value.objective.total() - 1);
+  const double scale = scale_of(value.objective, bound_);
+  const double drift = scale > 0 ? value.drift / scale : 0;
+  return std::max({gap_between(value.objective, bound_), value.violation, drift});
+}
+
+void Monitor::offer_point(Values x, const PointValue& value) {
+  if (!std::isfinite(value.objective.total() + value.violation + value.drift)) return;
+  if (x_) {
+    const double error = error_of(value), best = error_of(point_);
+    const bool both_exact = value.violation == 0 && point_.violation == 0;
+    const bool better = both_exact
+                            ? value.objective.total() < point_.objective.total()
+                            : error < best || (error == best && value.violation < point_.violation);
+    if (!better) return;
+  }
+  if (!x_) x_.emplace();
+  x_->assign(x.begin(), x.end());
+  point_ = value;
+}
+
+void Monitor::offer_bound(Values y, double bound) {
+  if (status_ == Status::infeasible || !std::isfinite(bound) || bound <= bound_) return;
+  if (!y_) y_.emplace();
+  y_->assign(y.begin(), y.end());
+  bound_ = bound;
+}
+
+void Monitor::prove_infeasible(Values y) {
+  y_ = copy_of(y);
+  status_ = Status::infeasible;
+}
+
+void Monitor::report() {
+  if (status_ == Status::infeasible) return;
+  if (goal_.feasibility && bound_ > kInfeasibleLambda) {
+    status_ = Status::infeasible;
+  } else if (error() <= eps_) {
+    status_ = Status::optimal;
+  }
+  // A feasibility solve may be closing in on a proof rather than on a point.
+  const double remaining =
+      goal_.feasibility && x_ ? gap_between(point_.objective, bound_) : error();
+  if (remaining < milestone_error_ / 1.5) {
+    milestone_error_ = remaining;
+    milestone_work_ = work();
+  }
+  if (history_.size() == kMaxHistory) {
+    for (std::size_t k = 1; k < kMaxHistory / 2; ++k) history_[k] = history_[2 * k];
+    history_.resize(kMaxHistory / 2);
+  }
+  history_.push_back(progress());
+  if (options_.on_progress && options_.on_progress(history_.back()) && !status_) {
+    status_ = Status::interrupted;
+    abandon_at_ = seconds() + kGrace;
+  }
+}
+
+double Monitor::work() const {
+  return entries_ + kIterationOverhead * static_cast<double>(iterations_);
+}
+
+bool Monitor::stagnant(double factor, double passes) const {
+  return work() - milestone_work_ >
+         factor * milestone_work_ + passes * (nonzeros_ + kIterationOverhead);
+}
+
+bool Monitor::hopeless() const {
+  constexpr double kLeastPasses = 50'000, kLeastWork = 1e9;
+  return stagnant(10, std::max(kLeastPasses, kLeastWork / (nonzeros_ + kIterationOverhead)));
+}
+
+void Monitor::renew_patience() { milestone_work_ = work(); }
+
+Progress Monitor::progress() const {
+  const double fixed = goal_.fixed.total();
+  double gap = kInfinity, violation = kInfinity;
+  if (x_) {
+    gap = goal_.feasibility ? error() : gap_between(point_.objective, bound_);
+    violation = goal_.feasibility ? error() : point_.violation;
+  }
+  return {.seconds = seconds(),
+          .passes = passes(),
+          .iterations = iterations_,
+          .objective = goal_.report_sign * (objective() + fixed) + 0.0,
+          .bound = goal_.report_sign * (bound_ + fixed) + 0.0,
+          .gap = gap,
+          .violation = violation};
+}
+
+}  // namespace poslp::detail

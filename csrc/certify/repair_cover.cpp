@@ -1,0 +1,127 @@
+#include "certify/repair.hpp"
+#include "sparse/product.hpp"
+
+namespace poslp::detail {
+namespace {
+
+constexpr Index kPollMask = 0xfff;
+
+Buffer<Index> uncovered(const Workers& workers, const DualPair& pair, Values covered) {
+  return workers.select(Shards(count_of(covered)), [&](Index i) {
+    return covered[i] < pair.pack.weight[i] * (1 - kRounding);
+  });
+}
+
+struct Choice {
+  Index variable = -1;
+  double entry = 0;
+  double price = kInfinity;
+};
+
+// The variable of constraint i that has room and the lowest price(j, entry).
+template <class Price>
+Choice cheapest(const DualPair& pair, Index i, Values x, Price&& price) {
+  Choice best;
+  pair.pack.lines.for_each(i, [&](Index j, double a) {
+    const double offer = price(j, a);
+    if ((offer < best.price || best.variable < 0) && x[j] < bound_at(pair.cover.upper, j)) {
+      best = {j, a, offer};
+    }
+  });
+  return best;
+}
+
+Choice cheapest_alone(const DualPair& pair, Index i, Values x) {
+  return cheapest(pair, i, x, [&](Index j, double a) { return pair.cover.weight[j] / a; });
+}
+
+// Whether paying for the deficit of constraint i costs less than covering it.
+bool pays(const DualPair& pair, Index i, Values x) {
+  const double price = bound_at(pair.pack.upper, i);
+  return price < kInfinity && price < cheapest_alone(pair, i, x).price;
+}
+
+// Raises the chosen variable to close the deficit, or to its bound. Returns the step.
+double raise(const DualPair& pair, const Choice& choice, double deficit, MutableValues x) {
+  const double before = x[choice.variable], wanted = deficit / choice.entry;
+  const double limit = bound_at(pair.cover.upper, choice.variable);
+  x[choice.variable] = smaller(before + wanted, limit);
+  return smaller(wanted, limit - before);
+}
+
+}  // namespace
+
+Offset repair_cover(const Workers& workers, const DualPair& pair, MutableValues x) {
+  const Lines variables = pair.cover.lines, constraints = pair.pack.lines;
+  const Values demand = pair.pack.weight, cost = pair.cover.weight;
+  clamp_to_box(workers, pair.cover.upper, x);
+  Vector surplus(constraints.count);
+  Offset read = combine_lines(workers, variables, x, surplus);
+  Buffer<Index> open = uncovered(workers, pair, surplus);
+  for (Index i = 0; i < constraints.count; ++i) surplus[i] -= demand[i];
+  std::erase_if(open, [&](Index i) { return pays(pair, i, x); });
+
+  // Close each deficit with the variable that closes most per unit of cost.
+  for (const Index i : open) {
+    if ((i & kPollMask) == kPollMask) workers.poll();
+    while (surplus[i] < -kRounding * demand[i]) {
+      const double deficit = -surplus[i];
+      const Choice choice = cheapest(pair, i, x, [&](Index j, double a) {
+        const double step = deficit / a;
+        if (x[j] == 0) return cost[j] / a;
+        read += variables.length(j);
+        const double closed = variables.sum(j, [&](Index k, double entry) {
+          return clamped(-surplus[k], 0, entry * step) / demand[k];
+        });
+        return cost[j] * step / (closed * demand[i]);
+      });
+      if (choice.variable < 0) break;
+      variables.add_to(choice.variable, raise(pair, choice, deficit, x), surplus.data());
+      read += constraints.length(i) + variables.length(choice.variable);
+    }
+  }
+
+  // Trim each variable by the surplus that all its constraints have.
+  for (Index j = 0; j < variables.count; ++j) {
+    if ((j & kPollMask) == kPollMask) workers.poll();
+    if (x[j] == 0) continue;
+    const double cut = variables.min(j, x[j], [&](Index i, double a) { return surplus[i] / a; });
+    read += variables.length(j);
+    if (!(cut > kRounding * x[j])) continue;
+    x[j] -= cut;
+    variables.add_to(j, -cut, surplus.data());
+    read += variables.length(j);
+  }
+  return read;
+}
+
+double enforce_cover(const Workers& workers, const DualPair& pair, Values covered,
+                     MutableValues x) {
+  const Lines constraints = pair.pack.lines;
+  const Values demand = pair.pack.weight;
+  Buffer<Index> paid;
+  for (const Index i : uncovered(workers, pair, covered)) {
+    if ((i & kPollMask) == kPollMask) workers.poll();
+    double deficit = demand[i] - constraints.dot(i, x.data());
+    while (deficit > kRounding * demand[i]) {
+      const Choice choice = cheapest_alone(pair, i, x);
+      if (choice.price > bound_at(pair.pack.upper, i)) {
+        paid.push_back(i);
+        break;
+      }
+      if (choice.variable < 0) {
+        // Settling accepts a row that its bounds meet only up to rounding.
+        if (deficit > 8 * kRounding * demand[i]) return kInfinity;
+        break;
+      }
+      deficit -= choice.entry * raise(pair, choice, deficit, x);
+    }
+  }
+  double payment = 0;
+  for (const Index i : paid) {
+    payment += pair.pack.upper[i] * larger(demand[i] - constraints.dot(i, x.data()), 0);
+  }
+  return workers.dot(pair.cover.weight, x) + payment;
+}
+
+}  // namespace poslp::detail

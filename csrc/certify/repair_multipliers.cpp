@@ -1,0 +1,107 @@
+#include <cmath>
+
+#include "certify/general.hpp"
+#include "sparse/product.hpp"
+
+namespace poslp::detail {
+namespace {
+
+constexpr Index kPollMask = 0xfff;
+
+double cost_at(const Columns& columns, Index j) {
+  return columns.cost.empty() ? 0 : columns.cost[j];
+}
+
+// What the bound loses per unit that y_i falls.
+double loss_rate(const GeneralModel& model, Index i, double y) {
+  return y > 0 ? model.row_lower[i] : model.row_upper[i];
+}
+
+Buffer<Index> overloaded(const Workers& workers, const Columns& columns, Values load) {
+  return workers.select(Shards(count_of(load)), [&](Index j) {
+    const double cost = cost_at(columns, j);
+    return load[j] > cost + kRounding * std::abs(cost);
+  });
+}
+
+// Lowers the multipliers of column j, cheapest first, until it fits or paying for the rest is
+// cheaper. Returns whether it is left to be paid for.
+bool fit_column(const GeneralModel& model, const Columns& columns, Index j, MutableValues y) {
+  const double cost = cost_at(columns, j), price = bound_at(columns.upper, j);
+  while (true) {
+    const double excess = columns.lines.dot(j, y.data()) - cost;
+    const double size = columns.lines.sum(j, [&](Index i, double a) { return a * std::abs(y[i]); });
+    if (!(excess > kRounding * size)) return false;
+    double best_rate = kInfinity;
+    columns.lines.for_each(j, [&](Index i, double a) {
+      best_rate = smaller(loss_rate(model, i, y[i]) / a, best_rate);
+    });
+    if (best_rate >= price) return true;
+    // Rows that tie share the step, so that a long column is not read once per row.
+    const auto is_cheapest = [&](Index i, double a) {
+      return loss_rate(model, i, y[i]) / a <= best_rate * 1.5;
+    };
+    const double sharing =
+        columns.lines.sum(j, [&](Index i, double a) { return is_cheapest(i, a) ? 1.0 : 0.0; });
+    columns.lines.for_each(j, [&](Index i, double a) {
+      if (!is_cheapest(i, a)) return;
+      const double lowered = y[i] - larger(excess / (sharing * a), 4e-16 * std::abs(y[i]));
+      const bool changes_side = y[i] > 0 && model.row_lower[i] != model.row_upper[i];
+      y[i] = changes_side ? larger(lowered, 0) : lowered;
+    });
+  }
+}
+
+}  // namespace
+
+Offset repair_multipliers(const Workers& workers, const GeneralModel& model, const Columns& columns,
+                          const Lines& by_row, MutableValues y) {
+  constexpr double kHuge = 1e150;
+  const Index rows = by_row.count;
+  for (Index i = 0; i < rows; ++i) {
+    y[i] = std::isnan(y[i]) ? 0
+                            : clamped(y[i], model.row_upper[i] < kInfinity ? -kHuge : 0,
+                                      model.row_lower[i] > -kInfinity ? kHuge : 0);
+  }
+  Vector slack(columns.lines.count);
+  multiply(workers, columns.lines, y, slack);
+  Offset read = 3 * columns.lines.entries();
+  for (const Index j : overloaded(workers, columns, slack)) {
+    if ((j & kPollMask) == kPollMask) workers.poll();
+    fit_column(model, columns, j, y);
+    read += 2 * columns.lines.length(j);
+  }
+  multiply(workers, columns.lines, y, slack);
+  for (Index j = 0; j < count_of(slack); ++j) slack[j] = cost_at(columns, j) - slack[j];
+
+  for (Index i = 0; i < rows; ++i) {
+    if ((i & kPollMask) == kPollMask) workers.poll();
+    const double limit = model.row_lower[i] > -kInfinity ? kInfinity : -y[i];
+    const double room = by_row.min(i, limit, [&](Index j, double a) { return slack[j] / a; });
+    if (!(room > kRounding * std::abs(y[i])) || room == kInfinity) continue;
+    y[i] += room;
+    by_row.add_to(i, -room, slack.data());
+    read += by_row.length(i);
+  }
+  return read;
+}
+
+Terms enforce_multipliers(const Workers& workers, const GeneralModel& model, const Columns& columns,
+                          Values load, MutableValues y) {
+  Buffer<Index> paid = overloaded(workers, columns, load);
+  std::erase_if(paid, [&](Index j) {
+    if ((j & kPollMask) == kPollMask) workers.poll();
+    return !fit_column(model, columns, j, y);
+  });
+  Terms bound;
+  for (const Index j : paid) {
+    const double excess = columns.lines.dot(j, y.data()) - cost_at(columns, j);
+    if (excess > 0) bound.negative += bound_at(columns.upper, j) * excess;
+  }
+  for (Index i = 0; i < count_of(y); ++i) {
+    if (y[i] != 0) bound.add(y[i] * loss_rate(model, i, y[i]));
+  }
+  return bound;
+}
+
+}  // namespace poslp::detail

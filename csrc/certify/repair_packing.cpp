@@ -1,0 +1,88 @@
+#include "certify/repair.hpp"
+#include "sparse/product.hpp"
+
+namespace poslp::detail {
+namespace {
+
+constexpr Index kPollMask = 0xfff;
+
+// Whether paying for the overload of constraint j costs less than shrinking its variables.
+bool pays(const DualPair& pair, Index j, double load, Values y) {
+  const double price = bound_at(pair.cover.upper, j);
+  if (price == kInfinity) return false;
+  const auto worth = [&](Index i, double) { return y[i] * pair.pack.weight[i]; };
+  return price * load < pair.cover.lines.sum(j, worth);
+}
+
+Buffer<Index> overloaded(const Workers& workers, const DualPair& pair, Values load) {
+  return workers.select(Shards(count_of(load)), [&](Index j) {
+    return !(load[j] <= pair.cover.weight[j] * (1 + kRounding));
+  });
+}
+
+}  // namespace
+
+void clamp_to_box(const Workers& workers, Values upper, MutableValues x) {
+  // The cap keeps products finite when a method has diverged.
+  constexpr double kHuge = 1e150;
+  workers.for_each(Shards(count_of(x), 0.5), [=](Index j) {
+    x[j] = clamped(x[j], 0, upper.empty() ? kHuge : smaller(upper[j], kHuge));
+  });
+}
+
+Offset repair_packing(const Workers& workers, const DualPair& pair, MutableValues y) {
+  const Lines variables = pair.pack.lines, constraints = pair.cover.lines;
+  const Values capacity = pair.cover.weight;
+  clamp_to_box(workers, pair.pack.upper, y);
+  Vector slack(constraints.count);
+  Offset read = combine_lines(workers, variables, y, slack);
+
+  // Shrink each variable by its worst overload.
+  Vector factor(variables.count, 1.0);
+  for (const Index j : overloaded(workers, pair, slack)) {
+    if (pays(pair, j, slack[j], y)) continue;
+    const double fit = capacity[j] / slack[j];
+    constraints.for_each(j, [&](Index i, double) { factor[i] = smaller(factor[i], fit); });
+    read += constraints.length(j);
+  }
+  for (Index i = 0; i < variables.count; ++i) y[i] *= factor[i];
+  read += combine_lines(workers, variables, y, slack);
+  for (Index j = 0; j < constraints.count; ++j) slack[j] = capacity[j] - slack[j];
+
+  // Raise each into the slack that is left.
+  for (Index i = 0; i < variables.count; ++i) {
+    if ((i & kPollMask) == kPollMask) workers.poll();
+    const double limit = bound_at(pair.pack.upper, i);
+    const double room =
+        variables.min(i, limit - y[i], [&](Index j, double a) { return slack[j] / a; });
+    if (!(room > kRounding * y[i]) || room == kInfinity) continue;
+    y[i] = smaller(y[i] + room, limit);
+    variables.add_to(i, -room, slack.data());
+    read += variables.length(i);
+  }
+  return read + variables.entries();
+}
+
+double enforce_packing(const Workers& workers, const DualPair& pair, Values load, MutableValues y) {
+  const Lines constraints = pair.cover.lines;
+  const Values capacity = pair.cover.weight;
+  Buffer<Index> paid;
+  for (const Index j : overloaded(workers, pair, load)) {
+    if ((j & kPollMask) == kPollMask) workers.poll();
+    const double current = constraints.dot(j, y.data());
+    if (current <= capacity[j] * (1 + kRounding)) continue;
+    if (pays(pair, j, current, y)) {
+      paid.push_back(j);
+    } else {
+      const double fit = capacity[j] / current;
+      constraints.for_each(j, [&](Index i, double) { y[i] *= fit; });
+    }
+  }
+  double payment = 0;
+  for (const Index j : paid) {
+    payment += pair.cover.upper[j] * larger(constraints.dot(j, y.data()) - capacity[j], 0);
+  }
+  return workers.dot(pair.pack.weight, y) - payment;
+}
+
+}  // namespace poslp::detail

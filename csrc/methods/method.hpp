@@ -1,0 +1,52 @@
+// What a method is given, and the table of methods.
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "certify/certify.hpp"
+
+namespace poslp::detail {
+
+// For tests and experiments that look inside a method. Not part of the public interface.
+struct Probe {
+  // Switches by name, such as one that turns a part of a published method off.
+  std::map<std::string, double, std::less<>> settings;
+  // If set, methods show it their inner state by name.
+  std::function<void(const char*, Values)> trace;
+
+  double setting(std::string_view name, double otherwise) const {
+    const auto found = settings.find(name);
+    return found == settings.end() ? otherwise : found->second;
+  }
+};
+
+struct Run {
+  const Workers& workers;
+  Monitor& monitor;
+  const Options& options;
+  const Probe& probe;
+  // The warm start. A method that may hand over leaves its last iterate here.
+  Iterate iterate;
+  // What ran, for Result::method.
+  std::string stages;
+};
+
+// A method iterates while the monitor lets it, and certifies now and then and before it returns. If
+// it returns while the monitor is still running, the status is `stalled`.
+struct Method {
+  std::string_view name;
+  bool has_paper_schedule = false;
+  // Null for a kind of problem that the method does not solve.
+  void (*pure)(const PureModel&, Run&) = nullptr;
+  void (*mixed)(const MixedModel&, Run&) = nullptr;
+  void (*general)(const GeneralModel&, Run&) = nullptr;
+};
+
+enum class ModelKind { pure, mixed, general };
+
+// Throws InputError, listing the methods that fit, unless the options name one of them.
+const Method& choose_method(const Options& options, ModelKind kind);
+
+}  // namespace poslp::detail

@@ -1,0 +1,178 @@
+#include "methods/pdhg/halpern.hpp"
+
+#include <cmath>
+
+#include "sparse/product.hpp"
+
+namespace poslp::detail {
+namespace {
+
+constexpr double kStep = 0.998;  // of the largest stable step
+// An epoch ends when its fixed-point error has fallen enough, has fallen somewhat and then risen,
+// or when it has taken too large a share of all iterations.
+constexpr double kSufficientDecay = 0.2, kNecessaryDecay = 0.5, kLongestShare = 0.36;
+
+// One side of the saddle problem.
+struct Half {
+  Vector current, anchor;  // the Halpern iterate, and where the epoch began
+  Vector next;             // the PDHG step from `current`: the point that is certified
+  Vector reflected;        // 2 next - current
+  Vector product, step;
+
+  explicit Half(Vector start)
+      : current(start), anchor(start), next(start), reflected(start), product(start), step(start) {}
+};
+
+POSLP_VECTORIZED void step_primal(Half& x, const double* cost, const double* upper, double keep,
+                                  Index begin, Index end) {
+  double *__restrict current = x.current.data(), *__restrict next = x.next.data(),
+                     *__restrict reflected = x.reflected.data();
+  const double *anchor = x.anchor.data(), *load = x.product.data(), *step = x.step.data();
+#pragma omp simd
+  for (Index j = begin; j < end; ++j) {
+    next[j] = clamped(current[j] - step[j] * (cost[j] - load[j]), 0, upper[j]);
+    reflected[j] = 2 * next[j] - current[j];
+    current[j] = keep * reflected[j] + (1 - keep) * anchor[j];
+  }
+}
+
+POSLP_VECTORIZED void step_dual(Half& y, const double* lower, const double* upper, double keep,
+                                Index begin, Index end) {
+  double *__restrict current = y.current.data(), *__restrict next = y.next.data(),
+                     *__restrict reflected = y.reflected.data();
+  const double *anchor = y.anchor.data(), *activity = y.product.data(), *step = y.step.data();
+#pragma omp simd
+  for (Index i = begin; i < end; ++i) {
+    next[i] = larger(current[i] + step[i] * (lower[i] - activity[i]), 0) +
+              smaller(current[i] + step[i] * (upper[i] - activity[i]), 0);
+    reflected[i] = 2 * next[i] - current[i];
+    current[i] = keep * reflected[i] + (1 - keep) * anchor[i];
+  }
+}
+
+class Halpern {
+ public:
+  Halpern(SaddleProblem problem, Iterate start, Run& run)
+      : problem_(std::move(problem)),
+        workers_(run.workers),
+        monitor_(run.monitor),
+        probe_(run.probe),
+        rows_(workers_, problem_.by_row),
+        columns_(workers_, problem_.by_column),
+        upper_(problem_.upper.empty() ? Vector(problem_.by_column.count, kInfinity)
+                                      : copy_of(problem_.upper)),
+        x_(std::move(start.x)),
+        y_(std::move(start.y)) {
+    set_steps();
+  }
+
+  const Vector& x() const { return x_.next; }
+  const Vector& y() const { return y_.next; }
+  const Vector& y_drift() const { return y_drift_; }
+
+  void iterate() {
+    ++age_;
+    ++iterations_;
+    const double keep = static_cast<double>(age_) / static_cast<double>(age_ + 1);
+    columns_.multiply(y_.current, x_.product, [&](Index begin, Index end) {
+      step_primal(x_, problem_.cost.data(), upper_.data(), keep, begin, end);
+    });
+    rows_.multiply(x_.reflected, y_.product, [&](Index begin, Index end) {
+      step_dual(y_, problem_.row_lower.data(), problem_.row_upper.data(), keep, begin, end);
+    });
+    monitor_.count_entries(2 * problem_.by_row.entries());
+    if (age_ == 1) {
+      first_error_ = last_error_ = fixed_point_error();
+    } else if (age_ % std::clamp<std::int64_t>(iterations_ / 16, 8, 64) == 0) {
+      const double error = fixed_point_error();
+      if (error <= kSufficientDecay * first_error_ ||
+          (error <= kNecessaryDecay * first_error_ && error > last_error_) ||
+          static_cast<double>(age_) >= kLongestShare * static_cast<double>(iterations_)) {
+        restart();
+      }
+      last_error_ = error;
+    }
+  }
+
+ private:
+  // For any positive sizes, these steps give |A| the norm 1 exactly (a Schur test), so no power
+  // iteration is needed.
+  void set_steps() {
+    const auto set = [&](const Lines& lines, Values own, Values other, double scale, Vector& step) {
+      workers_.for_each(lines.shards(), [&](Index j) {
+        const auto pull = [&](Index i, double a) { return std::abs(a) * other[i]; };
+        step[j] = scale * own[j] / lines.sum(j, pull);
+      });
+    };
+    set(problem_.by_column, problem_.x_size, problem_.y_size, kStep / weight_, x_.step);
+    set(problem_.by_row, problem_.y_size, problem_.x_size, kStep * weight_, y_.step);
+    monitor_.count_entries(2 * problem_.by_row.entries());
+  }
+
+  double squared_distance(const Half& half, const Vector& from) const {
+    return workers_.sum(Shards(count_of(from), 2), [&](Index k) {
+      return (half.next[k] - from[k]) * (half.next[k] - from[k]) / half.step[k];
+    });
+  }
+
+  // The length of the last PDHG step, in the norm in which such steps never grow.
+  double fixed_point_error() {
+    for (Index j = 0; j < count_of(x_.next); ++j) x_.product[j] = x_.reflected[j] - x_.next[j];
+    rows_.multiply(x_.product, y_.product);
+    monitor_.count_entries(problem_.by_row.entries());
+    const double cross = workers_.sum(Shards(count_of(y_.next)), [&](Index i) {
+      return (y_.reflected[i] - y_.next[i]) * y_.product[i];
+    });
+    return std::sqrt(larger(
+        squared_distance(x_, x_.reflected) + squared_distance(y_, y_.reflected) + 2 * cross, 0));
+  }
+
+  void restart() {
+    // Shift step size to the side that has had further to go.
+    const double ratio =
+        std::sqrt(squared_distance(y_, y_.anchor) / squared_distance(x_, x_.anchor));
+    const double change =
+        std::isnan(ratio) ? 1 : std::pow(clamped(ratio, 1e-2, 1e2), probe_.setting("wpow", 0.5));
+    weight_ = clamped(weight_ * change, 1e-30, 1e30);
+    y_drift_.resize(y_.next.size());
+    for (Index i = 0; i < count_of(y_drift_); ++i) y_drift_[i] = y_.next[i] - y_.anchor[i];
+    set_steps();
+    x_.current = x_.anchor = x_.next;
+    y_.current = y_.anchor = y_.next;
+    age_ = 0;
+  }
+
+  SaddleProblem problem_;
+  const Workers& workers_;
+  Monitor& monitor_;
+  const Probe& probe_;
+  Product rows_, columns_;
+  Vector upper_;
+  Half x_, y_;
+  Vector y_drift_;
+  double weight_ = 1;
+  std::int64_t age_ = 0, iterations_ = 0;
+  double first_error_ = 0, last_error_ = 0;
+};
+
+}  // namespace
+
+void run_halpern(SaddleProblem problem, const SaddleCertifier& certify, Iterate& iterate,
+                 Run& run) {
+  Monitor& monitor = run.monitor;
+  const bool is_warm = !iterate.x.empty() || !iterate.y.empty();
+  iterate.x.resize(problem.by_column.count, 0.0);
+  iterate.y.resize(problem.by_row.count, 0.0);
+  if (is_warm) certify(iterate.x, iterate.y, {});
+  Halpern halpern(std::move(problem), iterate, run);
+  for (std::int64_t done = 0; monitor.running() && !monitor.hopeless();) {
+    // Balances the cost of certificates against the iterations run past the first that would do.
+    const auto batch = 8 + static_cast<std::int64_t>(2.5 * std::sqrt(done)) + done / 50;
+    for (std::int64_t k = 0; k < batch && monitor.next_iteration(); ++k) halpern.iterate();
+    done += batch;
+    certify(halpern.x(), halpern.y(), halpern.y_drift());
+  }
+  iterate = {halpern.x(), halpern.y()};
+}
+
+}  // namespace poslp::detail

@@ -1,0 +1,114 @@
+// The method `pdhg`: states each kind of model as a saddle problem for halpern.hpp.
+#include "certify/general.hpp"
+#include "methods/pdhg/halpern.hpp"
+#include "model/scales.hpp"
+#include "sparse/product.hpp"
+
+namespace poslp::detail {
+namespace {
+
+// Models count the multipliers of their first `packing_rows` rows as positive.
+Vector flipped(Values y, Index packing_rows) {
+  Vector out = copy_of(y);
+  for (Index i = 0; i < std::min(packing_rows, count_of(out)); ++i) out[i] = -out[i];
+  return out;
+}
+
+SaddleProblem saddle_of(const Workers& workers, const SparseMatrix& A, Vector row_lower,
+                        Vector row_upper, Vector cost, Values upper) {
+  const Lines by_column = A.by_column(workers);
+  const Vector row_size = row_sizes(row_lower, row_upper);
+  Vector x_size = least_ratio_per_line(workers, by_column, row_size);
+  for (Index j = 0; j < count_of(upper); ++j) x_size[j] = smaller(x_size[j], upper[j]);
+  Vector y_size = multiplier_sizes(workers, by_column, cost, row_size);
+  return {A.by_row(workers), by_column, std::move(row_lower), std::move(row_upper),
+          std::move(cost),   upper,     std::move(x_size),    std::move(y_size)};
+}
+
+void solve_pure(const PureModel& model, Run& run) {
+  const Index rows = model.A.rows(), packing_rows = model.is_packing ? rows : 0;
+  const SaddleProblem problem =
+      model.is_packing ? saddle_of(run.workers, model.A, Vector(rows, -kInfinity), copy_of(model.b),
+                                   flipped(model.c, model.A.cols()), model.upper)
+                       : saddle_of(run.workers, model.A, copy_of(model.b), Vector(rows, kInfinity),
+                                   copy_of(model.c), model.upper);
+  const auto certify_iterate = [&](Values x, Values y, Values) {
+    certify(run.workers, run.monitor, model, x, flipped(y, packing_rows));
+  };
+  Iterate iterate{run.iterate.x, flipped(run.iterate.y, packing_rows)};
+  run_halpern(problem, certify_iterate, iterate, run);
+  run.iterate = {std::move(iterate.x), flipped(iterate.y, packing_rows)};
+}
+
+void solve_general(const GeneralModel& model, Run& run) {
+  InfeasibilityWatch watch;
+  const auto certify_iterate = [&](Values x, Values y, Values y_drift) {
+    certify(run.workers, run.monitor, model, x, y);
+    watch.look(run.workers, run.monitor, model, y, y_drift);
+  };
+  run_halpern(saddle_of(run.workers, model.A, copy_of(model.row_lower), copy_of(model.row_upper),
+                        copy_of(model.c), model.upper),
+              certify_iterate, run.iterate, run);
+}
+
+// The rows [P, -p] and then [C, 0]: lambda is the last column.
+LineStore rows_with_lambda(const Workers& workers, const MixedModel& model) {
+  LineStore rows;
+  rows.width = model.P.cols() + 1;
+  rows.index.reserve(model.P.nonzeros() + model.C.nonzeros() + model.P.rows());
+  rows.value.reserve(rows.index.capacity());
+  const auto append = [&](Index j, double a) {
+    rows.index.push_back(j);
+    rows.value.push_back(a);
+  };
+  for (const SparseMatrix* block : {&model.P, &model.C}) {
+    const Lines lines = block->by_row(workers);
+    for (Index i = 0; i < lines.count; ++i) {
+      if (i % 4096 == 0) workers.poll();
+      const bool is_packing_row = count_of(rows.start) <= model.P.rows();
+      lines.for_each(i, append);
+      if (is_packing_row) append(model.P.cols(), -model.p[i]);
+      rows.start.push_back(static_cast<Offset>(rows.index.size()));
+    }
+  }
+  return rows;
+}
+
+void solve_mixed(const MixedModel& model, Run& run) {
+  const Workers& workers = run.workers;
+  const Index cols = model.P.cols(), packing_rows = model.P.rows();
+  const LineStore rows = rows_with_lambda(workers, model);
+  LineStore columns;
+  transpose(workers, rows.view(), columns);
+
+  const MixedSizes size = mixed_sizes(workers, model);
+  Vector upper = copy_of(model.upper);
+  if (!upper.empty()) upper.push_back(kInfinity);
+  SaddleProblem problem{rows.view(),
+                        columns.view(),
+                        Vector(packing_rows, -kInfinity),
+                        Vector(packing_rows, 0.0),
+                        Vector(cols, 0.0),
+                        upper,
+                        size.x,
+                        size.y};
+  problem.row_lower.insert(problem.row_lower.end(), model.c.begin(), model.c.end());
+  problem.row_upper.resize(problem.row_lower.size(), kInfinity);
+  problem.cost.push_back(1);
+  problem.x_size.push_back(size.lambda);
+
+  Iterate iterate{run.iterate.x, flipped(run.iterate.y, packing_rows)};
+  if (!iterate.x.empty()) iterate.x.push_back(worst_load(workers, model, iterate.x));
+  const auto certify_iterate = [&](Values x, Values y, Values) {
+    certify(workers, run.monitor, model, x.first(cols), flipped(y, packing_rows));
+  };
+  run_halpern(std::move(problem), certify_iterate, iterate, run);
+  iterate.x.pop_back();
+  run.iterate = {std::move(iterate.x), flipped(iterate.y, packing_rows)};
+}
+
+}  // namespace
+
+extern const Method kPdhg{"pdhg", false, solve_pure, solve_mixed, solve_general};
+
+}  // namespace poslp::detail

@@ -1,0 +1,45 @@
+#include <array>
+
+#include "methods/method.hpp"
+#include "support/message.hpp"
+
+namespace poslp::detail {
+
+extern const Method kAuto, kSweep, kPdhg;
+
+namespace {
+
+constexpr std::array kMethods = {&kAuto, &kSweep, &kPdhg};
+
+bool solves(const Method& method, ModelKind kind) {
+  return kind == ModelKind::pure    ? method.pure != nullptr
+         : kind == ModelKind::mixed ? method.mixed != nullptr
+                                    : method.general != nullptr;
+}
+
+}  // namespace
+
+const Method& choose_method(const Options& options, ModelKind kind) {
+  const bool wants_paper = options.schedule == Schedule::paper;
+  const Method* named = nullptr;
+  std::string fitting;
+  for (const Method* method : kMethods) {
+    const bool fits = solves(*method, kind) && (method->has_paper_schedule || !wants_paper);
+    if (method->name == options.method) {
+      if (fits) return *method;
+      named = method;
+    }
+    if (fits) fitting += (fitting.empty() ? "" : ", ") + std::string(method->name);
+  }
+  const char* cause = named == nullptr           ? "is unknown"
+                      : solves(*named, kind)     ? "has no schedule 'paper'"
+                      : kind == ModelKind::mixed ? "does not solve mixed problems"
+                                                 : "does not solve general positive LPs";
+  if (fitting.empty()) {
+    refuse("method '", options.method, "' ", cause,
+           "; no method has schedule 'paper' for this problem: use schedule 'adaptive'");
+  }
+  refuse("method '", options.method, "' ", cause, "; the methods that fit are: ", fitting);
+}
+
+}  // namespace poslp::detail

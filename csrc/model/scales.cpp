@@ -1,0 +1,99 @@
+#include "model/scales.hpp"
+
+#include <cmath>
+
+namespace poslp::detail {
+namespace {
+
+double counted(double weight) { return weight == 0 ? kInfinity : std::abs(weight); }
+
+}  // namespace
+
+Vector least_ratio_per_index(const Workers& workers, const Lines& lines, Values weight) {
+  const bool is_uniform = std::ranges::all_of(weight, [&](double w) { return w == weight[0]; });
+  if (is_uniform && lines.value == nullptr) return Vector(lines.width, counted(weight[0]));
+
+  const Shards shards = lines.shards();
+  const Offset affordable = std::max<Offset>(1, lines.entries() / (8 * Offset{lines.width} + 1));
+  const int parts =
+      shards.count() == 1
+          ? 1
+          : static_cast<int>(std::min<Offset>({workers.threads(), shards.count(), affordable}));
+  std::vector<Vector> greatest(parts);  // of the inverse, which needs one division a line
+  workers.run(parts, [&, lines](int part) {
+    greatest[part].assign(lines.width, 0.0);
+    double* const out = greatest[part].data();
+    for (int k = shards.count() * part / parts; k < shards.count() * (part + 1) / parts; ++k) {
+      for (Index j = shards.begin(k), end = shards.end(k); j < end; ++j) {
+        const double inverse = 1 / counted(weight[j]);
+        lines.for_each(j, [=](Index i, double a) { out[i] = larger(a * inverse, out[i]); });
+      }
+      workers.poll();
+    }
+  });
+  workers.for_each(Shards(lines.width, parts + 2), [&](Index i) {
+    double inverse = 0;
+    for (const Vector& part : greatest) inverse = larger(part[i], inverse);
+    greatest[0][i] = 1 / inverse;
+  });
+  return std::move(greatest[0]);
+}
+
+Vector least_ratio_per_line(const Workers& workers, const Lines& lines, Values weight) {
+  Vector least(lines.count);
+  workers.for_each(lines.shards(), [&](Index j) {
+    least[j] = lines.min(j, kInfinity, [&](Index i, double a) { return counted(weight[i]) / a; });
+  });
+  return least;
+}
+
+Vector row_sizes(Values row_lower, Values row_upper) {
+  Vector size(row_lower.size());
+  for (Index i = 0; i < count_of(size); ++i) {
+    size[i] = row_lower[i] > 0 ? row_lower[i] : row_upper[i];
+  }
+  return size;
+}
+
+Vector multiplier_sizes(const Workers& workers, const Lines& by_column, Values cost,
+                        Values row_size) {
+  Vector size = least_ratio_per_index(workers, by_column, cost);
+  double log_worth = 0, priced = 0;
+  for (Index i = 0; i < count_of(size); ++i) {
+    if (size[i] == kInfinity) continue;
+    log_worth += std::log(size[i] * row_size[i]);
+    ++priced;
+  }
+  const double worth = std::exp(log_worth / larger(priced, 1));
+  for (Index i = 0; i < count_of(size); ++i) {
+    if (size[i] == kInfinity) size[i] = worth / row_size[i];
+  }
+  return size;
+}
+
+double worst_load(const Workers& workers, const MixedModel& model, Values x) {
+  const Vector load = model.P.times(workers, x);
+  return workers.max(Shards(count_of(load)), [&](Index i) { return load[i] / model.p[i]; });
+}
+
+MixedSizes mixed_sizes(const Workers& workers, const MixedModel& model) {
+  const Index packing_rows = model.P.rows();
+  MixedSizes size;
+  size.y.resize(packing_rows);
+  for (Index i = 0; i < packing_rows; ++i) size.y[i] = 1 / (model.p[i] * packing_rows);
+  const Lines by_column = model.C.by_column(workers);
+  const Vector cost = model.P.transposed_times(workers, size.y);
+  const Vector reward = least_ratio_per_index(workers, by_column, cost);
+  size.y.insert(size.y.end(), reward.begin(), reward.end());
+
+  size.x = least_ratio_per_line(workers, by_column, model.c);
+  for (Index j = 0; j < count_of(model.upper); ++j) size.x[j] = smaller(size.x[j], model.upper[j]);
+  const Vector covered = model.C.times(workers, size.x);
+  for (Index j = 0; j < by_column.count; ++j) {
+    size.x[j] *= by_column.max(j, 0, [&](Index i, double) { return model.c[i] / covered[i]; });
+  }
+  size.lambda = workers.dot(cost, size.x);
+  return size;
+}
+
+}  // namespace poslp::detail

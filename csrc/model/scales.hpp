@@ -1,0 +1,35 @@
+// The natural sizes of variables and multipliers. They change with the units of rows and columns
+// exactly as a solution does, so a method that is scaled by them behaves alike in any units.
+#pragma once
+
+#include "model/model.hpp"
+
+namespace poslp::detail {
+
+// For each index i, the least |weight[j]| / a over the lines j that hold it: the most that a
+// variable can take before one constraint is full. Zero and infinite weights do not count, and the
+// result is infinite where none does.
+Vector least_ratio_per_index(const Workers& workers, const Lines& lines, Values weight);
+
+// The same for each line j, over its indices i and |weight[i]| / a.
+Vector least_ratio_per_line(const Workers& workers, const Lines& lines, Values weight);
+
+// The size of each row's bound: the lower side if it has one, else the upper.
+Vector row_sizes(Values row_lower, Values row_upper);
+
+// The size of each row's multiplier, for costs of any sign. A row whose columns are all free of
+// cost gets the typical worth of the other rows.
+Vector multiplier_sizes(const Workers& workers, const Lines& by_column, Values cost,
+                        Values row_size);
+
+// The lambda of x: its largest load on a packing row, relative to the row's bound.
+double worst_load(const Workers& workers, const MixedModel& model, Values x);
+
+// Taken from the point that shares each covering row evenly, with all packing rows priced alike.
+struct MixedSizes {
+  Vector x, y;  // y holds P's multipliers and then C's
+  double lambda;
+};
+MixedSizes mixed_sizes(const Workers& workers, const MixedModel& model);
+
+}  // namespace poslp::detail

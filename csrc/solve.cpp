@@ -1,0 +1,286 @@
+// The path of every solve: check, settle, run a method, map back.
+#include "solve.hpp"
+
+#include <cmath>
+
+#include "model/settle.hpp"
+#include "model/validate.hpp"
+#include "support/message.hpp"
+
+namespace poslp::detail {
+namespace {
+
+// A checked problem in the signs of settle.hpp.
+struct Task {
+  ModelKind kind;
+  Program program = {};
+  Goal goal = {};
+  Values warm_x = {}, warm_y = {};
+};
+
+Vector negated(Values values) {
+  Vector out(values.size());
+  for (std::size_t k = 0; k < out.size(); ++k) out[k] = 0.0 - values[k];
+  return out;
+}
+
+template <class Range>
+void negate(Range&& values) {
+  for (double& value : values) value = 0.0 - value;
+}
+
+// Runs the method, and makes sure that the monitor ends with a point, a bound and a status.
+template <class Model>
+void run_method(void (*method)(const Model&, Run&), const Model& model, Run& run) {
+  try {
+    method(model, run);
+  } catch (const Abandoned&) {
+    // The monitor keeps the last certificate.
+  }
+  Monitor& monitor = run.monitor;
+  if (!monitor.has_verdict() && !(monitor.best_x() && monitor.best_y())) {
+    certify_fallback(Workers(run.options.threads), monitor, model);
+    monitor.report();
+  }
+  monitor.give_up(Status::stalled);
+}
+
+// The size of the bound that the caller wrote. A bound of 0 is measured by its shift.
+Vector violation_scale(Values bounds, Values shift) {
+  Vector scale(bounds.size());
+  for (std::size_t i = 0; i < scale.size(); ++i) {
+    const double moved = shift.empty() ? 0 : shift[i], written = std::abs(bounds[i] + moved);
+    scale[i] = written > kRounding * std::abs(moved) ? written : std::abs(moved);
+  }
+  return scale;
+}
+
+// Runs the method on what settling left, and returns the best multipliers in settle.hpp's signs.
+Vector run_on_rest(const Method& method, const Task& task, const Settlement& settled,
+                   const Context& context, Run& run) {
+  const Program& rest = settled.rest();
+  const RowBlock& first = rest.blocks[0];
+  const bool is_mixed = task.kind == ModelKind::mixed;
+  // Models count the multipliers of packing rows as positive.
+  const auto flip_packing_rows = [&](Vector& y) {
+    if (first.lower.empty() && !y.empty()) negate(std::span(y).first(first.A->rows()));
+  };
+  flip_packing_rows(run.iterate.y);
+  if (is_mixed) {
+    const RowBlock& second = rest.blocks[1];
+    run_method(method.mixed,
+               {*first.A, *second.A, first.upper, second.lower, rest.upper, task.goal.feasibility},
+               run);
+  } else if (first.lower.empty()) {
+    const Vector value = negated(rest.cost);
+    run_method(method.pure, {true, *first.A, first.upper, value, rest.upper}, run);
+  } else if (first.upper.empty()) {
+    run_method(method.pure, {false, *first.A, first.lower, rest.cost, rest.upper}, run);
+  } else {
+    const auto scale_of = [&](Values bounds) {
+      return settled.restrict_rows(violation_scale(bounds, context.row_shift));
+    };
+    const RowBlock& original = task.program.blocks[0];
+    const Vector lower_scale = scale_of(original.lower), upper_scale = scale_of(original.upper);
+    run_method(
+        method.general,
+        {*first.A, first.lower, first.upper, rest.cost, rest.upper, lower_scale, upper_scale}, run);
+  }
+  Vector y = run.monitor.best_y().value_or(Vector());
+  flip_packing_rows(y);
+  return y;
+}
+
+Result solve_task(const Task& task, const Options& options, const Context& context,
+                  Monitor::Clock::time_point start);
+
+// With a ray at hand, the problem is unbounded exactly if it is feasible.
+Result decide_unbounded(Task task, Index ray, Options options, const Context& context,
+                        Monitor::Clock::time_point start) {
+  const Vector no_cost(task.program.cost.size(), 0.0);
+  task.program.cost = no_cost;
+  task.goal.fixed = {};
+  options.eps = 1e-8;
+  options.on_progress = {};
+  Result result = solve_task(task, options, context, start);
+  result.history.clear();
+  if (result.status == Status::infeasible) return result;
+  result.bound = -task.goal.report_sign * kInfinity;
+  result.gap = kInfinity;
+  std::fill(result.y.begin(), result.y.end(), 0.0);
+  if (result.status == Status::optimal) {
+    result.status = Status::unbounded;
+    result.objective = result.bound;
+    result.gap = result.violation = 0;
+    result.ray_origin = std::exchange(result.x, std::vector<double>(no_cost.size(), 0.0));
+    result.x[ray] = 1;
+  }
+  return result;
+}
+
+Result solve_task(const Task& task, const Options& options, const Context& context,
+                  Monitor::Clock::time_point start) {
+  const Workers uninterrupted(options.threads);
+  const Settlement settled(uninterrupted, task.program, task.kind != ModelKind::mixed);
+  if (settled.ray()) return decide_unbounded(task, *settled.ray(), options, context, start);
+  const RowBlock& rows_left = settled.rest().blocks[0];
+  const bool turns_out_pure =
+      task.kind == ModelKind::general && (rows_left.lower.empty() || rows_left.upper.empty());
+  const Method& method = choose_method(options, turns_out_pure ? ModelKind::pure : task.kind);
+
+  Goal goal = task.goal;
+  goal.fixed = goal.fixed + settled.fixed_objective();
+  Offset nonzeros = 0;
+  for (const RowBlock& block : task.program.blocks) nonzeros += block.A->nonzeros();
+  Monitor monitor(options, goal, nonzeros, start);
+  const Workers workers(options.threads, [&] { monitor.poll(); });
+  Run run{workers, monitor, options, context.probe, {}, std::string(method.name)};
+
+  Vector y;
+  if (settled.farkas_proof()) {
+    monitor.prove_infeasible({});
+    y = *settled.farkas_proof();
+  } else {
+    if (settled.is_solved()) {
+      monitor.offer_point({}, {});
+      monitor.offer_bound({}, 0);
+      monitor.report();
+    } else {
+      run.iterate = {settled.restrict_columns(task.warm_x), settled.restrict_rows(task.warm_y)};
+      y = run_on_rest(method, task, settled, context, run);
+    }
+    y = settled.restore_multipliers(uninterrupted, y, monitor.status() == Status::infeasible);
+  }
+  const Vector x = settled.restore_point(monitor.best_x() ? Values(*monitor.best_x()) : Values());
+
+  Result result;
+  static_cast<Progress&>(result) = monitor.progress();
+  result.status = *monitor.status();
+  result.method = run.stages;
+  result.x.assign(x.begin(), x.end());
+  result.y.assign(y.begin(), y.end());
+  result.history = monitor.history();
+  if (result.status == Status::infeasible) {
+    result.objective = result.bound = goal.report_sign * kInfinity;
+    result.gap = 0;
+    result.violation = kInfinity;
+  }
+  return result;
+}
+
+Values checked_start(const char* name, Values start, std::int64_t length) {
+  if (!start.empty()) check_vector(name, start, length, Allowed::finite);
+  return start;
+}
+
+Values checked_upper(Values upper, std::int64_t cols, Vector& storage) {
+  return upper.empty() ? upper
+                       : checked_bounds("upper", upper, cols, Allowed::nonnegative, storage);
+}
+
+template <class Problem>
+Result solve_pure(const Problem& problem, const Options& options, const Context& context) {
+  constexpr bool kIsPacking = std::is_same_v<Problem, Packing>;
+  const auto start = Monitor::Clock::now();
+  check_options(options);
+  check_vector("b", problem.b, problem.A.rows(), Allowed::finite_nonnegative);
+  check_vector("c", problem.c, problem.A.cols(), Allowed::finite_nonnegative);
+  Vector upper, cost, warm_y;
+  Task task{.kind = ModelKind::pure,
+            .program = {{{Access::storage(problem.A), problem.b, {}}},
+                        problem.c,
+                        checked_upper(problem.upper, problem.A.cols(), upper)},
+            .goal = {.fixed = context.objective_shift},
+            .warm_x = checked_start("warm_x", options.warm_x, problem.A.cols()),
+            .warm_y = checked_start("warm_y", options.warm_y, problem.A.rows())};
+  if constexpr (kIsPacking) {
+    std::swap(task.program.blocks[0].lower, task.program.blocks[0].upper);
+    task.program.cost = cost = negated(problem.c);
+    task.warm_y = warm_y = negated(task.warm_y);
+    std::swap(task.goal.fixed.positive, task.goal.fixed.negative);
+    task.goal.report_sign = -1;
+  }
+  Result result = solve_task(task, options, context, start);
+  if constexpr (kIsPacking) negate(result.y);
+  return result;
+}
+
+template <class Problem>
+Result solve_mixed(const Problem& problem, const Options& options, const Context& context) {
+  const auto start = Monitor::Clock::now();
+  const std::int64_t cols = problem.P.cols(), packing_rows = problem.P.rows();
+  check_options(options);
+  if (problem.C.cols() != cols) refuse("P has ", cols, " columns, but C has ", problem.C.cols());
+  if (packing_rows + problem.C.rows() >= std::numeric_limits<Index>::max()) {
+    refuse("P and C together have ", packing_rows + problem.C.rows(), " rows, which is too many");
+  }
+  check_vector("p", problem.p, packing_rows, Allowed::finite_nonnegative);
+  check_vector("c", problem.c, problem.C.rows(), Allowed::finite_nonnegative);
+  Vector upper, warm_y = negated(checked_start("warm_y", options.warm_y, packing_rows));
+  const Values warm_z = checked_start("warm_z", options.warm_z, problem.C.rows());
+  if (!warm_y.empty() || !warm_z.empty()) {
+    warm_y.resize(packing_rows, 0.0);
+    warm_y.insert(warm_y.end(), warm_z.begin(), warm_z.end());
+    warm_y.resize(packing_rows + problem.C.rows(), 0.0);
+  }
+  const Task task{.kind = ModelKind::mixed,
+                  .program = {{{Access::storage(problem.P), {}, problem.p},
+                               {Access::storage(problem.C), problem.c, {}}},
+                              {},
+                              checked_upper(problem.upper, cols, upper)},
+                  .goal = {.fixed = {}, .feasibility = std::is_same_v<Problem, Feasibility>},
+                  .warm_x = checked_start("warm_x", options.warm_x, cols),
+                  .warm_y = warm_y};
+  Result result = solve_task(task, options, context, start);
+  result.z.assign(result.y.begin() + packing_rows, result.y.end());
+  result.y.resize(packing_rows);
+  negate(result.y);
+  return result;
+}
+
+}  // namespace
+
+Result solve(const Packing& problem, const Options& options, const Context& context) {
+  return solve_pure(problem, options, context);
+}
+
+Result solve(const Covering& problem, const Options& options, const Context& context) {
+  return solve_pure(problem, options, context);
+}
+
+Result solve(const Mixed& problem, const Options& options, const Context& context) {
+  return solve_mixed(problem, options, context);
+}
+
+Result solve(const Feasibility& problem, const Options& options, const Context& context) {
+  return solve_mixed(problem, options, context);
+}
+
+Result solve(const General& problem, const Options& options, const Context& context) {
+  const auto start = Monitor::Clock::now();
+  const std::int64_t rows = problem.A.rows(), cols = problem.A.cols();
+  check_options(options);
+  check_vector("c", problem.c, cols, Allowed::finite);
+  Vector lower_storage, upper_storage, upper;
+  const RowBlock block{
+      Access::storage(problem.A),
+      checked_bounds("row_lower", problem.row_lower, rows, Allowed::any_number, lower_storage),
+      checked_bounds("row_upper", problem.row_upper, rows, Allowed::any_number, upper_storage)};
+  for (Index i = 0; i < rows; ++i) {
+    if (block.lower[i] > block.upper[i] || block.lower[i] == kInfinity ||
+        block.upper[i] == -kInfinity) {
+      refuse("row ", i, " has the bounds ", block.lower[i], " and ", block.upper[i],
+             ", with no number between them");
+    }
+  }
+  if (!context.row_shift.empty())
+    check_vector("row_shift", context.row_shift, rows, Allowed::finite);
+  const Task task{.kind = ModelKind::general,
+                  .program = {{block}, problem.c, checked_upper(problem.upper, cols, upper)},
+                  .goal = {.fixed = context.objective_shift},
+                  .warm_x = checked_start("warm_x", options.warm_x, cols),
+                  .warm_y = checked_start("warm_y", options.warm_y, rows)};
+  return solve_task(task, options, context, start);
+}
+
+}  // namespace poslp::detail

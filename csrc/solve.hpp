@@ -1,0 +1,23 @@
+// The solve functions with what only the Python façade passes.
+#pragma once
+
+#include "methods/method.hpp"
+
+namespace poslp::detail {
+
+struct Context {
+  // Set when variables were shifted to lower bounds of 0, so that the gap and the violation are
+  // those of the caller's problem: the terms that left the objective, in the problem's own sense,
+  // and what was subtracted from each row's bounds.
+  Terms objective_shift;
+  Values row_shift;
+  Probe probe;
+};
+
+Result solve(const Packing& problem, const Options& options, const Context& context);
+Result solve(const Covering& problem, const Options& options, const Context& context);
+Result solve(const Mixed& problem, const Options& options, const Context& context);
+Result solve(const Feasibility& problem, const Options& options, const Context& context);
+Result solve(const General& problem, const Options& options, const Context& context);
+
+}  // namespace poslp::detail

@@ -1,0 +1,209 @@
+// Checks a caller's arrays and borrows them. They are copied only where they must change form.
+#include <bit>
+#include <cmath>
+
+#include "sparse/matrix.hpp"
+#include "support/message.hpp"
+
+namespace poslp::detail {
+namespace {
+
+constexpr std::int64_t kMaxDimension = std::numeric_limits<Index>::max() - 1;
+
+template <class Use>
+auto with_integers(const IndexArray& array, Use&& use) {
+  return array.wide ? use(static_cast<const std::int64_t*>(array.data))
+                    : use(static_cast<const std::int32_t*>(array.data));
+}
+
+struct Findings {
+  bool bad = false;        // an index out of range, or a value that is not finite and >= 0
+  bool unordered = false;  // so there may be duplicates
+  bool has_zero = false;
+  bool weighted = false;
+};
+
+Findings merged(Findings a, const Findings& b) {
+  return {a.bad || b.bad, a.unordered || b.unordered, a.has_zero || b.has_zero,
+          a.weighted || b.weighted};
+}
+
+POSLP_VECTORIZED bool narrow(const std::int64_t* from, Offset count, Index* to) {
+  std::uint64_t high_bits = 0;
+  for (Offset k = 0; k < count; ++k) {
+    high_bits |= static_cast<std::uint64_t>(from[k]) >> 31;
+    to[k] = static_cast<Index>(from[k]);
+  }
+  return high_bits == 0;
+}
+
+// Counts the places where the indices fail to rise, line starts included.
+POSLP_VECTORIZED Offset scan_indices(const Index* index, Offset count, Index width, bool& bad) {
+  if (count == 0) return 0;
+  auto largest = static_cast<std::uint32_t>(index[0]);
+  Offset descents = 0;
+  for (Offset k = 1; k < count; ++k) {
+    largest = std::max(largest, static_cast<std::uint32_t>(index[k]));
+    descents += index[k] <= index[k - 1];
+  }
+  bad |= largest >= static_cast<std::uint32_t>(width);
+  return descents;
+}
+
+POSLP_VECTORIZED bool all_ones(const double* value, Offset count) {
+  std::uint64_t difference = 0;
+  for (Offset k = 0; k < count; ++k) {
+    difference |= std::bit_cast<std::uint64_t>(value[k]) ^ std::bit_cast<std::uint64_t>(1.0);
+  }
+  return difference == 0;
+}
+
+POSLP_VECTORIZED void scan_values(const double* value, Offset count, Findings& found) {
+  Offset valid = 0, zeros = 0;
+  for (Offset k = 0; k < count; ++k) {
+    valid += (value[k] >= 0) & (value[k] < kInfinity);
+    zeros += value[k] == 0;
+  }
+  found.bad |= valid < count;
+  found.has_zero = zeros > 0;
+}
+
+Findings scan(const Lines& lines, Index begin, Index end) {
+  Findings found;
+  const Offset first = lines.start[begin], count = lines.start[end] - first;
+  Offset descents = scan_indices(lines.index + first, count, lines.width, found.bad);
+  for (Index j = begin; j < end; ++j) {
+    const Offset k = lines.start[j];
+    if (k > first && k < lines.start[j + 1]) descents -= lines.index[k] <= lines.index[k - 1];
+  }
+  found.unordered = descents > 0;
+  found.weighted = lines.value != nullptr && !all_ones(lines.value + first, count);
+  if (found.weighted) scan_values(lines.value + first, count, found);
+  return found;
+}
+
+[[noreturn]] void refuse_first_bad_entry(const Lines& lines, const IndexArray& indices,
+                                         Layout layout) {
+  const bool csr = layout == Layout::csr;
+  for (Index j = 0; j < lines.count; ++j) {
+    for (Offset k = lines.start[j]; k < lines.start[j + 1]; ++k) {
+      const auto i = with_integers(indices, [&](auto* a) -> std::int64_t { return a[k]; });
+      if (i < 0 || i >= lines.width) {
+        refuse("indices[", k, "] is ", i, ", but the matrix has ", lines.width,
+               csr ? " columns" : " rows");
+      }
+      if (lines.value != nullptr && !(lines.value[k] >= 0 && lines.value[k] < kInfinity)) {
+        refuse("the entry in row ", csr ? j : i, ", column ", csr ? i : j, " is ", lines.value[k],
+               "; entries must be finite and at least 0");
+      }
+    }
+  }
+  refuse("the matrix changed while it was being read");
+}
+
+bool has_duplicates(const Lines& lines) {
+  Buffer<Index> last_line(lines.width, -1);
+  bool found = false;
+  for (Index j = 0; j < lines.count && !found; ++j) {
+    lines.for_each(j, [&](Index i, double) { found |= std::exchange(last_line[i], j) == j; });
+  }
+  return found;
+}
+
+// Adds up duplicates and leaves out zeros.
+LineStore tidied(const Lines& lines, Layout layout) {
+  LineStore out;
+  out.width = lines.width;
+  out.start.reserve(lines.count + 1);
+  out.index.reserve(lines.entries());
+  out.value.reserve(lines.entries());
+  Buffer<Offset> place(lines.width, -1);
+  for (Index j = 0; j < lines.count; ++j) {
+    lines.for_each(j, [&](Index i, double a) {
+      if (a == 0) return;
+      if (place[i] < out.start.back()) {
+        place[i] = static_cast<Offset>(out.index.size());
+        out.index.push_back(i);
+        out.value.push_back(a);
+      } else if (std::isinf(out.value[place[i]] += a)) {
+        const bool csr = layout == Layout::csr;
+        refuse("the entries in row ", csr ? j : i, ", column ", csr ? i : j, " add up to infinity");
+      }
+    });
+    out.start.push_back(static_cast<Offset>(out.index.size()));
+  }
+  if (all_ones(out.value.data(), out.start.back())) out.value = Vector();
+  return out;
+}
+
+const Offset* checked_offsets(const IndexArray& offsets, Index count, std::size_t entries,
+                              LineStore& owned) {
+  if (offsets.size != static_cast<std::size_t>(count) + 1) {
+    refuse("offsets has ", offsets.size, " entries, but ", count + 1, " are needed");
+  }
+  const auto* start = static_cast<const Offset*>(offsets.data);
+  if (!offsets.wide) {
+    const auto* narrow_start = static_cast<const std::int32_t*>(offsets.data);
+    owned.start.assign(narrow_start, narrow_start + offsets.size);
+    start = owned.start.data();
+  }
+  if (start[0] != 0) refuse("offsets[0] is ", start[0], "; it must be 0");
+  if (const Offset j = std::is_sorted_until(start, start + count + 1) - start; j <= count) {
+    refuse("offsets[", j, "] is ", start[j], ", less than the offset before it");
+  }
+  if (static_cast<std::size_t>(start[count]) > entries) {
+    refuse("offsets[", count, "] is ", start[count], ", but there are only ", entries, " entries");
+  }
+  return start;
+}
+
+}  // namespace
+}  // namespace poslp::detail
+
+namespace poslp {
+
+Matrix::Matrix(std::int64_t rows, std::int64_t cols, Layout layout, IndexArray offsets,
+               IndexArray indices, std::span<const double> values, int threads) {
+  using namespace detail;
+  if (std::min(rows, cols) < 0 || std::max(rows, cols) > kMaxDimension) {
+    refuse("the matrix is ", rows, " by ", cols, "; each must be from 0 to ", kMaxDimension);
+  }
+  if (!values.empty() && values.size() != indices.size) {
+    refuse("there are ", values.size(), " values for ", indices.size, " indices");
+  }
+  const Workers workers(std::max(threads, 0));
+  LineStore owned;
+  Lines lines;
+  lines.count = static_cast<Index>(layout == Layout::csr ? rows : cols);
+  lines.width = static_cast<Index>(layout == Layout::csr ? cols : rows);
+  lines.start = checked_offsets(offsets, lines.count, indices.size, owned);
+  if (indices.wide) owned.index.resize(lines.entries());
+  lines.index = indices.wide ? owned.index.data() : static_cast<const Index*>(indices.data);
+  lines.value = values.empty() ? nullptr : values.data();
+
+  const auto scan_shard = [&](Index begin, Index end) {
+    const Offset first = lines.start[begin];
+    if (indices.wide && !narrow(static_cast<const std::int64_t*>(indices.data) + first,
+                                lines.start[end] - first, owned.index.data() + first)) {
+      return Findings{.bad = true};
+    }
+    return scan(lines, begin, end);
+  };
+  const Findings found = workers.reduce(lines.shards(), scan_shard, merged);
+  if (found.bad) refuse_first_bad_entry(lines, indices, layout);
+  if (!found.weighted) lines.value = nullptr;
+
+  if (found.has_zero || (found.unordered && has_duplicates(lines))) {
+    storage_ = std::make_shared<SparseMatrix>(layout, tidied(lines, layout));
+  } else {
+    auto borrowed = std::make_shared<SparseMatrix>(layout, std::move(owned), lines);
+    borrowed->was_canonical = !found.unordered;
+    storage_ = std::move(borrowed);
+  }
+}
+
+std::int64_t Matrix::rows() const { return storage_->rows(); }
+std::int64_t Matrix::cols() const { return storage_->cols(); }
+std::int64_t Matrix::nonzeros() const { return storage_->nonzeros(); }
+
+}  // namespace poslp

@@ -1,0 +1,96 @@
+#include "sparse/matrix.hpp"
+
+#include "sparse/product.hpp"
+
+namespace poslp::detail {
+
+SparseMatrix::SparseMatrix(Layout layout, LineStore owned, const Lines& given)
+    : layout_(layout), owned_(std::move(owned)), given_(given) {}
+
+SparseMatrix::SparseMatrix(Layout layout, LineStore owned)
+    : layout_(layout), owned_(std::move(owned)), given_(owned_.view()) {}
+
+Lines SparseMatrix::lines(const Workers& workers, Layout layout) const {
+  if (layout == layout_) return given_;
+  const std::lock_guard lock(transposing_);
+  if (!transposed_) {
+    auto other = std::make_unique<LineStore>();
+    transpose(workers, given_, *other);
+    transposed_ = std::move(other);
+  }
+  return transposed_->view();
+}
+
+Vector SparseMatrix::product(const Workers& workers, Layout layout, Values x) const {
+  Vector out(layout == layout_ ? given_.count : given_.width);
+  if (layout == layout_) {
+    multiply(workers, given_, x, out);
+  } else {
+    combine_lines(workers, given_, x, out);
+  }
+  return out;
+}
+
+Vector SparseMatrix::times(const Workers& workers, Values x) const {
+  return product(workers, Layout::csr, x);
+}
+
+Vector SparseMatrix::transposed_times(const Workers& workers, Values y) const {
+  return product(workers, Layout::csc, y);
+}
+
+std::shared_ptr<const SparseMatrix> SparseMatrix::submatrix(const Workers& workers,
+                                                            std::span<const Index> rows,
+                                                            std::span<const Index> cols) const {
+  const auto chosen = layout_ == Layout::csr ? rows : cols;
+  const auto across = layout_ == Layout::csr ? cols : rows;
+  LineStore store;
+  if (count_of(across) == given_.width) {
+    copy_lines(workers, given_, chosen, store);
+  } else {
+    Buffer<Index> new_index(given_.width, -1);
+    for (Index k = 0; k < count_of(across); ++k) new_index[across[k]] = k;
+    copy_lines(workers, given_, chosen, new_index, count_of(across), store);
+  }
+  return std::make_shared<SparseMatrix>(layout_, std::move(store));
+}
+
+bool SparseMatrix::has_empty_row_or_column(const Workers& workers) const {
+  const Offset* const start = given_.start;
+  if (std::adjacent_find(start, start + given_.count + 1) != start + given_.count + 1) return true;
+
+  // Marks indices in doubling batches: in most matrices all of them turn up early.
+  const Offset entries = given_.entries();
+  const int parts =
+      entries < 32 * Offset{given_.width} + (1 << 17) ? 1 : std::min(workers.threads(), 8);
+  std::vector<Buffer<std::uint8_t>> seen(parts, Buffer<std::uint8_t>(given_.width, 0));
+  Index unseen = 0;
+  const auto is_seen = [&](const auto& marks) { return marks[unseen] != 0; };
+  for (Offset done = 0; done < entries && unseen < given_.width;) {
+    const Offset batch = std::min({entries - done, done + (1 << 16), Offset{1} << 24});
+    workers.run(parts, [&](int part) {
+      std::uint8_t* const marks = seen[part].data();
+      const Index* const last = given_.index + done + batch * (part + 1) / parts;
+      for (const Index* i = given_.index + done + batch * part / parts; i < last; ++i)
+        marks[*i] = 1;
+    });
+    workers.poll();
+    done += batch;
+    while (unseen < given_.width && std::any_of(seen.begin(), seen.end(), is_seen)) ++unseen;
+  }
+  return unseen < given_.width;
+}
+
+double SparseMatrix::smallest_entry(const Workers& workers) const {
+  if (given_.value == nullptr) return nonzeros() > 0 ? 1 : kInfinity;
+  const auto part = [&](Index begin, Index end) {
+    double least = kInfinity;
+    for (Offset k = given_.start[begin]; k < given_.start[end]; ++k) {
+      least = smaller(given_.value[k], least);
+    }
+    return least;
+  };
+  return workers.reduce(given_.shards(), part, smaller);
+}
+
+}  // namespace poslp::detail

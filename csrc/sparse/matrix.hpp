@@ -1,0 +1,75 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+
+#include "poslp/poslp.hpp"
+#include "sparse/lines.hpp"
+
+namespace poslp::detail {
+
+// A matrix in the orientation it arrived in, and in the other one once that is asked for.
+class SparseMatrix {
+ public:
+  // `given` points into `owned`, or into the caller's arrays.
+  SparseMatrix(Layout layout, LineStore owned, const Lines& given);
+  SparseMatrix(Layout layout, LineStore owned);
+
+  Index rows() const { return layout_ == Layout::csr ? given_.count : given_.width; }
+  Index cols() const { return layout_ == Layout::csr ? given_.width : given_.count; }
+  Offset nonzeros() const { return given_.entries(); }
+  Layout layout() const { return layout_; }
+  const Lines& given() const { return given_; }
+
+  Lines by_row(const Workers& workers) const { return lines(workers, Layout::csr); }
+  Lines by_column(const Workers& workers) const { return lines(workers, Layout::csc); }
+  Lines lines(const Workers& workers, Layout layout) const;
+
+  // A x and A'y, without transposing.
+  Vector times(const Workers& workers, Values x) const;
+  Vector transposed_times(const Workers& workers, Values y) const;
+
+  // Calls visit(row, column, value) for every entry, on the calling thread.
+  template <class Visit>
+  void for_each_entry(const Workers& workers, Visit&& visit) const {
+    const Shards shards = given_.shards();
+    for (int shard = 0; shard < shards.count(); ++shard) {
+      for (Index j = shards.begin(shard), end = shards.end(shard); j < end; ++j) {
+        if (layout_ == Layout::csr) {
+          given_.for_each(j, [&](Index i, double a) { visit(j, i, a); });
+        } else {
+          given_.for_each(j, [&](Index i, double a) { visit(i, j, a); });
+        }
+      }
+      workers.poll();
+    }
+  }
+
+  // The matrix of the chosen rows and columns, both ascending.
+  std::shared_ptr<const SparseMatrix> submatrix(const Workers& workers, std::span<const Index> rows,
+                                                std::span<const Index> cols) const;
+
+  bool has_empty_row_or_column(const Workers& workers) const;
+  // Infinite if there is no entry.
+  double smallest_entry(const Workers& workers) const;
+
+  // Whether the caller's arrays had ascending indices and no stored zero.
+  bool was_canonical = false;
+
+ private:
+  Vector product(const Workers& workers, Layout layout, Values x) const;
+
+  Layout layout_;
+  LineStore owned_;
+  Lines given_;
+  mutable std::mutex transposing_;  // solves on several threads may share a matrix
+  mutable std::unique_ptr<LineStore> transposed_;
+};
+
+struct Access {
+  static const std::shared_ptr<const SparseMatrix>& storage(const Matrix& matrix) {
+    return matrix.storage_;
+  }
+};
+
+}  // namespace poslp::detail

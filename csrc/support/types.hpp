@@ -1,0 +1,64 @@
+// The scalar and array types of the core.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <new>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace poslp::detail {
+
+using Index = std::int32_t;   // a row or a column
+using Offset = std::int64_t;  // a position among the nonzeros, or a count of them
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+// A bound of this size or more means no bound.
+inline constexpr double kInfiniteBound = 1e20;
+// The relative row violation that the core puts down to rounding. It is below the 1e-12 that users
+// are promised, so that a check that adds in another order agrees.
+inline constexpr double kRounding = 1e-13;
+
+// Asks for huge pages on large blocks: faulting in small ones costs more than a pass over them.
+void* allocate_bytes(std::size_t bytes);
+
+template <class T>
+struct UninitializedAllocator {
+  using value_type = T;
+  UninitializedAllocator() = default;
+  template <class U>
+  UninitializedAllocator(const UninitializedAllocator<U>&) {}
+  T* allocate(std::size_t count) { return static_cast<T*>(allocate_bytes(count * sizeof(T))); }
+  void deallocate(T* block, std::size_t) { ::operator delete(block); }
+  template <class U>
+  void construct(U* place) {
+    ::new (static_cast<void*>(place)) U;
+  }
+  friend bool operator==(UninitializedAllocator, UninitializedAllocator) { return true; }
+};
+
+// A vector whose `Buffer<T>(n)` and `resize(n)` leave numbers UNINITIALISED; pass a value to fill.
+template <class T>
+using Buffer = std::vector<T, UninitializedAllocator<T>>;
+using Vector = Buffer<double>;
+using Values = std::span<const double>;
+using MutableValues = std::span<double>;
+
+inline Vector copy_of(Values values) { return Vector(values.begin(), values.end()); }
+
+// Entry j of an optional vector of upper bounds.
+inline double bound_at(Values upper, Index j) { return upper.empty() ? kInfinity : upper[j]; }
+
+template <class Container>
+Index count_of(const Container& container) {
+  return static_cast<Index>(container.size());
+}
+
+// Written so that compilers emit one instruction and no branch.
+inline double larger(double a, double b) { return a > b ? a : b; }
+inline double smaller(double a, double b) { return a < b ? a : b; }
+inline double clamped(double a, double low, double high) { return smaller(larger(a, low), high); }
+
+}  // namespace poslp::detail

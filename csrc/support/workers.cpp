@@ -1,0 +1,124 @@
+#include "support/workers.hpp"
+
+#include <atomic>
+#include <exception>
+
+#ifdef _OPENMP
+#include <omp.h>
+#if __has_include(<pthread.h>)
+#include <pthread.h>
+#define POSLP_HAS_FORK
+#endif
+#endif
+
+namespace poslp::detail {
+namespace {
+
+constexpr double kShardWork = 16384;  // entries: enough to dwarf the cost of handing a shard out
+constexpr int kMaxShards = 1024;
+constexpr Offset kLineOverhead = 4;  // what starting a line costs, in entries
+
+// A power of two, so that the usual thread counts divide it.
+int shard_count(double work, Index items) {
+  int count = 1;
+  while (2 * count <= std::min<Index>(kMaxShards, items) && 2 * count * kShardWork <= work) {
+    count *= 2;
+  }
+  return count;
+}
+
+#ifdef POSLP_HAS_FORK
+// A forked child would wait for ever on its parent's OpenMP threads, so they are released first.
+[[maybe_unused]] const int kForkHandler =
+    pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+#endif
+
+// True on the threads that a parallel loop of ours has borrowed, while they work for it.
+thread_local bool is_helper_thread = false;
+thread_local bool is_in_loop = false;
+
+}  // namespace
+
+Shards::Shards(Index n, double weight) : n_(n), count_(shard_count(n * weight, n)) {}
+
+Shards::Shards(Index n, const Offset* start)
+    : n_(n),
+      start_(start),
+      count_(shard_count(static_cast<double>(start[n] - start[0] + kLineOverhead * n), n)) {}
+
+Index Shards::begin(int shard) const {
+  if (shard == 0) return 0;
+  if (shard == count_) return n_;
+  if (start_ == nullptr) return static_cast<Index>(Offset{n_} * shard / count_);
+  const auto cost_before = [&](Index j) { return start_[j] - start_[0] + kLineOverhead * j; };
+  const Offset target = cost_before(n_) * shard / count_;
+  Index low = 0, high = n_;
+  while (low < high) {
+    const Index middle = low + (high - low) / 2;
+    if (cost_before(middle) < target) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return low;
+}
+
+int Workers::threads() const {
+#ifdef _OPENMP
+  if (is_in_loop) return 1;
+  if (threads_ == 0) threads_ = available_threads();
+  return threads_;
+#else
+  return 1;
+#endif
+}
+
+void Workers::poll() const {
+  if (poll_ && !is_helper_thread) poll_();
+}
+
+void Workers::run_erased(int tasks, const void* task, void (*call)(const void*, int)) const {
+  if (tasks == 0) return;
+  if (threads() == 1) {
+    for (int k = 0; k < tasks; ++k) {
+      call(task, k);
+      poll();
+    }
+    return;
+  }
+#ifdef _OPENMP
+  // Each thread starts on its own stretch of the tasks, whose data it is likely to have in cache
+  // from the last loop, and then takes what the others have left.
+  struct alignas(64) Stretch {
+    std::atomic<int> taken{0};
+  };
+  const int team = std::min(threads_, tasks);
+  std::vector<Stretch> stretches(team);
+  std::atomic<bool> failed{false};
+  std::exception_ptr failure;
+#pragma omp parallel num_threads(threads_)
+  {
+    const int thread = omp_get_thread_num();
+    is_in_loop = true;
+    is_helper_thread = thread != 0;
+    try {
+      for (int visit = 0; visit < team && thread < team; ++visit) {
+        const int owner = (thread + visit) % team;
+        const int first = static_cast<int>(Offset{tasks} * owner / team);
+        const int last = static_cast<int>(Offset{tasks} * (owner + 1) / team);
+        for (int k; !failed && (k = first + stretches[owner].taken++) < last;) {
+          call(task, k);
+          poll();
+        }
+      }
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+    is_in_loop = is_helper_thread = false;
+  }
+  if (failure) std::rethrow_exception(failure);
+#endif
+}
+
+}  // namespace poslp::detail

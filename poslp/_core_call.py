@@ -1,0 +1,90 @@
+"""One call of the C++ core."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ._arrays import Floats, native_matrix
+from ._native import core
+from ._options import Options
+from ._problems import Covering, Feasibility, Mixed, Packing
+from ._result import Progress, Status
+from ._standard_form import CoreProblem, Shift
+
+
+class Start(NamedTuple):
+    x: Floats | None = None
+    y: Floats | None = None
+    z: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A problem in the core's form, with all that its solve needs."""
+
+    problem: CoreProblem
+    options: Options
+    shift: Shift
+    start: Start
+    on_progress: Callable[[Progress], object] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The core's answer, not yet verified. `z` is empty unless the problem has two matrices."""
+
+    status: Status
+    x: Floats
+    y: Floats
+    z: Floats
+    ray_origin: Floats
+    method: str
+    iterations: int
+    passes: float
+    history: list[Progress]
+
+
+def _progress(p: core.Progress) -> Progress:
+    return Progress(p.seconds, p.passes, p.iterations, p.objective, p.bound, p.gap, p.violation)
+
+
+def _request(job: Job) -> core.Request:
+    options, on_progress = job.options, job.on_progress
+    request = core.Request(
+        options.eps,
+        options.method,
+        options.schedule == "paper",
+        options.threads,
+        options.time_limit,
+        options.max_iterations,
+        options.seed,
+    )
+    request.warm_x, request.warm_y, request.warm_z = job.start
+    request.row_shift = job.shift.rows
+    request.shift_objective(job.shift.positive_terms, job.shift.negative_terms)
+    if on_progress is not None:
+        request.on_progress = lambda progress: on_progress(_progress(progress))
+    request.trace = options.trace
+    for name, value in options.probe.items():
+        request.set_probe(name, value)
+    return request
+
+
+def call_core(job: Job) -> Outcome:
+    problem, request, threads = job.problem, _request(job), job.options.threads
+    if isinstance(problem, Mixed | Feasibility):
+        P, C = native_matrix(problem.P, threads), native_matrix(problem.C, threads)
+        solve_two = core.solve_mixed if isinstance(problem, Mixed) else core.solve_feasibility
+        result = solve_two(P, problem.p, C, problem.c, problem.upper, request)
+    elif isinstance(problem, Packing | Covering):
+        A = native_matrix(problem.A, threads)
+        solve_pure = core.solve_packing if isinstance(problem, Packing) else core.solve_covering
+        result = solve_pure(A, problem.b, problem.c, problem.upper, request)
+    else:
+        A, sides = native_matrix(problem.A, threads), (problem.row_lower, problem.row_upper)
+        result = core.solve_general(A, *sides, problem.c, problem.upper, request)
+    history = [_progress(progress) for progress in result.history]
+    vectors = result.take_vectors()
+    return Outcome(
+        Status(result.status), *vectors, result.method, result.iterations, result.passes, history
+    )

@@ -1,0 +1,227 @@
+"""The problems that poslp solves. Each checks its data when it is made.
+
+A matrix is anything SciPy sparse, or dense. A vector left out is all ones, and a scalar
+broadcasts. Vectors are copied; a canonical float64 CSR or CSC matrix is shared with the caller.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Floats, Sparse, as_matrix, as_vector, entry_rows
+from ._errors import InputError, NotPositiveError
+
+
+def _set(problem: object, **fields: object) -> None:
+    for name, value in fields.items():
+        object.__setattr__(problem, name, value)
+
+
+def _as_upper(upper: ArrayLike | None, length: int, signed: bool = False) -> Floats | None:
+    if upper is None:
+        return None
+    return as_vector("upper", upper, length, signed=signed, is_bound=True)
+
+
+def _size(A: Sparse) -> str:
+    return f"{A.shape[0]} rows, {A.shape[1]} columns, {A.nnz} nonzeros"
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class _Pure:
+    A: Sparse
+    b: Floats
+    c: Floats
+    upper: Floats | None
+
+    def __init__(
+        self,
+        A: Any,
+        b: ArrayLike | None = None,
+        c: ArrayLike | None = None,
+        *,
+        upper: ArrayLike | None = None,
+    ) -> None:
+        matrix = as_matrix("A", A)
+        rows, cols = matrix.shape
+        _set(self, A=matrix, b=as_vector("b", b, rows), c=as_vector("c", c, cols))
+        _set(self, upper=_as_upper(upper, cols))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({_size(self.A)})"
+
+
+class Packing(_Pure):
+    """Maximise c·x subject to A x ≤ b and 0 ≤ x ≤ upper, with A, b, c ≥ 0."""
+
+    __module__ = "poslp"
+
+
+class Covering(_Pure):
+    """Minimise c·x subject to A x ≥ b and 0 ≤ x ≤ upper, with A, b, c ≥ 0."""
+
+    __module__ = "poslp"
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class _TwoSided:
+    P: Sparse
+    p: Floats
+    C: Sparse
+    c: Floats
+    upper: Floats | None
+
+    def __init__(
+        self,
+        P: Any,
+        p: ArrayLike | None,
+        C: Any,
+        c: ArrayLike | None = None,
+        *,
+        upper: ArrayLike | None = None,
+    ) -> None:
+        packing, covering = as_matrix("P", P), as_matrix("C", C)
+        cols = packing.shape[1]
+        if covering.shape[1] != cols:
+            raise InputError(f"P has {cols} columns, but C has {covering.shape[1]}")
+        _set(self, P=packing, p=as_vector("p", p, packing.shape[0]))
+        _set(self, C=covering, c=as_vector("c", c, covering.shape[0]), upper=_as_upper(upper, cols))
+
+    def __repr__(self) -> str:
+        return (
+            f"{type(self).__name__}({self.P.shape[0]} packing rows, {self.C.shape[0]} covering "
+            f"rows, {self.P.shape[1]} columns, {self.P.nnz + self.C.nnz} nonzeros)"
+        )
+
+
+class Mixed(_TwoSided):
+    """Minimise λ subject to P x ≤ λ p, C x ≥ c and 0 ≤ x ≤ upper, with all data ≥ 0."""
+
+    __module__ = "poslp"
+
+
+class Feasibility(_TwoSided):
+    """Find 0 ≤ x ≤ upper with C x ≥ c and P x ≤ (1 + eps) p, or prove that none has P x ≤ p."""
+
+    __module__ = "poslp"
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class PositiveLP:
+    """Optimise c·x + offset subject to row_lower ≤ A x ≤ row_upper and lower ≤ x ≤ upper.
+
+    Costs have any sign. The entries of each row share one sign and `lower` is finite (0 if left
+    out); anything else raises NotPositiveError. A row bound left out is infinite.
+    """
+
+    __module__ = "poslp"
+
+    A: Sparse
+    row_lower: Floats
+    row_upper: Floats
+    c: Floats
+    lower: Floats | None
+    upper: Floats | None
+    maximize: bool
+    offset: float
+    row_names: tuple[str, ...] | None
+    col_names: tuple[str, ...] | None
+
+    def __init__(
+        self,
+        A: Any,
+        row_lower: ArrayLike | None,
+        row_upper: ArrayLike | None,
+        c: ArrayLike | None = None,
+        *,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        maximize: bool = False,
+        offset: float = 0,
+        row_names: Iterable[object] | None = None,
+        col_names: Iterable[object] | None = None,
+    ) -> None:
+        matrix = as_matrix("A", A, signed=True)
+        rows, cols = matrix.shape
+        if not isinstance(maximize, bool | np.bool_):
+            raise InputError(f"maximize is {maximize!r}; it must be True or False")
+        bound: dict[str, Any] = {"signed": True, "is_bound": True}
+        _set(
+            self,
+            A=matrix,
+            row_lower=as_vector("row_lower", row_lower, rows, default=-math.inf, **bound),
+            row_upper=as_vector("row_upper", row_upper, rows, default=math.inf, **bound),
+            c=as_vector("c", c, cols, signed=True),
+            lower=None if lower is None else as_vector("lower", lower, cols, **bound),
+            upper=_as_upper(upper, cols, signed=True),
+            maximize=bool(maximize),
+            offset=float(as_vector("offset", offset, 1, default=0, signed=True)[0]),
+            row_names=_as_names("row_names", row_names, rows),
+            col_names=_as_names("col_names", col_names, cols),
+        )
+        _check_class(self)
+
+    def __repr__(self) -> str:
+        return f"PositiveLP({'maximize' if self.maximize else 'minimize'}, {_size(self.A)})"
+
+
+Problem: TypeAlias = Packing | Covering | Mixed | Feasibility | PositiveLP
+
+
+def check_is_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"problem is of type {type(problem).__name__}; it must be a Packing, Covering, Mixed, "
+            "Feasibility or PositiveLP"
+        )
+
+
+def _as_names(name: str, names: Iterable[object] | None, length: int) -> tuple[str, ...] | None:
+    if names is None:
+        return None
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"{name} must be a sequence of {length} names")
+    texts = tuple(map(str, names))
+    if len(texts) != length:
+        raise InputError(f"{name} has {len(texts)} entries, but {length} are needed")
+    return texts
+
+
+def _place(noun: str, at: int, names: tuple[str, ...] | None) -> str:
+    return f"{noun} {at}" if names is None else f"{noun} {at} ({names[at]!r})"
+
+
+def _check_range(noun: str, low: Floats, high: Floats, names: tuple[str, ...] | None) -> None:
+    is_empty = (low > high) | (low == np.inf) | (high == -np.inf)
+    if is_empty.any():
+        at = int(np.argmax(is_empty))
+        raise InputError(
+            f"{_place(noun, at, names)} has the lower bound {low[at]:g} and the upper bound "
+            f"{high[at]:g}, with no number between them"
+        )
+
+
+def _check_class(lp: PositiveLP) -> None:
+    rows, cols = lp.A.shape
+    lower = np.zeros(cols) if lp.lower is None else lp.lower
+    upper = np.full(cols, np.inf) if lp.upper is None else lp.upper
+    _check_range("row", lp.row_lower, lp.row_upper, lp.row_names)
+    _check_range("variable", lower, upper, lp.col_names)
+    if lp.A.nnz and lp.A.data.min() < 0:
+        row_of, is_negative = entry_rows(lp.A), lp.A.data < 0
+        negatives = np.bincount(row_of[is_negative], minlength=rows)
+        is_mixed = (negatives > 0) & (negatives < np.bincount(row_of, minlength=rows))
+        if is_mixed.any():
+            raise NotPositiveError(
+                f"{_place('row', int(np.argmax(is_mixed)), lp.row_names)} has both positive and "
+                "negative entries; in a positive LP the entries of each row share one sign"
+            )
+    if cols and lower.min() == -np.inf:
+        raise NotPositiveError(
+            f"{_place('variable', int(np.argmin(lower)), lp.col_names)} has no lower bound; in a "
+            "positive LP every variable has a finite one"
+        )

@@ -1,0 +1,93 @@
+"""What a solve returns."""
+
+import enum
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ._arrays import Floats
+
+
+class Status(str, enum.Enum):  # noqa: UP042, RUF100
+    """How a solve ended. Each member equals its name as a string."""
+
+    __module__ = "poslp"
+
+    optimal = "optimal"
+    infeasible = "infeasible"
+    unbounded = "unbounded"
+    time_limit = "time_limit"
+    iteration_limit = "iteration_limit"
+    interrupted = "interrupted"
+    stalled = "stalled"
+
+    def __str__(self) -> str:
+        return self.value
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+class Snapshot(NamedTuple):
+    """One entry of `Result.history`."""
+
+    seconds: float
+    passes: float
+    objective: float
+    bound: float
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best certified values so far, as a callback receives them."""
+
+    __module__ = "poslp"
+
+    seconds: float
+    passes: float
+    iterations: int
+    objective: float
+    bound: float
+    gap: float
+    violation: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A point, and the multipliers that prove how near optimal it is. See docs/python.md."""
+
+    __module__ = "poslp"
+
+    status: Status
+    x: Floats
+    objective: float
+    y: Floats
+    z: Floats | None = None
+    bound: float
+    gap: float
+    violation: float
+    eps: float
+    method: str = ""
+    iterations: int = 0
+    passes: float = 0.0
+    seconds: float = 0.0
+    history: list[Snapshot] = field(default_factory=list)
+    # For `unbounded`: a feasible point, from which the ray x leads off.
+    ray_origin: Floats | None = None
+    # For `infeasible`: the rows that weigh most in the proof, heaviest first.
+    conflict: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        if self.status == Status.infeasible:
+            facts = f"conflict={self.conflict[:3]!r}"
+        else:
+            facts = f"objective={self.objective:.8g}, bound={self.bound:.8g}, gap={self.gap:.2g}"
+        return f"Result({self.status}, {facts}, method={self.method!r}, {self.seconds:.3g} s)"
+
+    def plot(self, path: Any = None, *, ax: Any = None) -> Any:
+        """Draws the objective and the bound closing in, and returns the matplotlib axes.
+
+        Saves the picture if `path` is given. Needs the extra `plot`.
+        """
+        from ._plot import plot_history
+
+        return plot_history(self, path, ax)

@@ -1,0 +1,141 @@
+"""`solve`: problem, standard form, core, map back, check, result."""
+
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from ._arrays import as_vector
+from ._check import Answer, assess, heaviest_rows
+from ._core_call import Job, Outcome, Start
+from ._dispatch import run_method
+from ._errors import InputError
+from ._options import Options, checked_options
+from ._problems import Feasibility, Mixed, Problem, check_is_problem
+from ._progress import print_progress
+from ._result import Progress, Result, Snapshot, Status
+from ._standard_form import StandardForm, standard_form
+
+Callback = Callable[[Progress], object]
+
+
+def solve(
+    problem: Problem,
+    *,
+    eps: float = 1e-3,
+    method: str = "auto",
+    schedule: str = "adaptive",
+    threads: int | None = None,
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    seed: int = 0,
+    warm_start: Result | ArrayLike | None = None,
+    callback: Callback | None = None,
+    verbose: bool = False,
+) -> Result:
+    """Solves `problem` to a proven relative gap of `eps`, from 1e-8 to 0.5.
+
+    The status is `optimal`, `infeasible` or `unbounded` only if the proof passes `verify` on the
+    problem's own data. A limit, Ctrl-C or a true value from `callback(progress)` ends the solve
+    with the best point and bound so far. `warm_start` is an earlier Result or an x. For a given
+    seed, the answer has the same bits on any number of threads.
+    """
+    options = checked_options(eps, method, schedule, threads, time_limit, max_iterations, seed)
+    return solve_with(problem, options, warm_start, callback, verbose)
+
+
+def solve_with(
+    problem: Problem,
+    options: Options,
+    warm_start: Result | ArrayLike | None = None,
+    callback: Callback | None = None,
+    verbose: bool = False,
+    run: Callable[[Job], Outcome] = run_method,
+) -> Result:
+    began = time.perf_counter()
+    check_is_problem(problem)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback is {callback!r}; it must be a function of the progress")
+    form = standard_form(problem)
+    start = _start_from(warm_start, problem, form)
+    setup = time.perf_counter() - began
+
+    def on_progress(raw: Progress) -> object:
+        objective, bound = form.value_from_core(raw.objective), form.value_from_core(raw.bound)
+        progress = replace(raw, seconds=raw.seconds + setup, objective=objective, bound=bound)
+        if verbose:
+            print_progress(progress)
+        return callback is not None and callback(progress)
+
+    if options.time_limit < float("inf"):
+        options = replace(options, time_limit=max(options.time_limit - setup, 0.0))
+    listener = on_progress if verbose or callback is not None else None
+    outcome = run(Job(form.problem, options, form.shift, start, listener))
+    return _checked_result(problem, form, outcome, options, began, setup)
+
+
+def _start_from(
+    warm_start: Result | ArrayLike | None, problem: Problem, form: StandardForm
+) -> Start:
+    if warm_start is None:
+        return Start()
+    rows, cols = (problem.P if isinstance(problem, Mixed | Feasibility) else problem.A).shape
+    if not isinstance(warm_start, Result):
+        return Start(form.point_to_core(as_vector("warm_start", warm_start, cols, signed=True)))
+    x = as_vector("warm_start.x", warm_start.x, cols, signed=True)
+    y = as_vector("warm_start.y", warm_start.y, rows, signed=True)
+    if warm_start.status in (Status.infeasible, Status.unbounded):
+        return Start()  # A proof is a direction, not a place to start from.
+    z = None
+    if isinstance(problem, Mixed | Feasibility) and warm_start.z is not None:
+        z = as_vector("warm_start.z", warm_start.z, problem.C.shape[0], signed=True)
+    return Start(form.point_to_core(x), form.flip_multipliers(y), z)
+
+
+def _checked_result(
+    problem: Problem,
+    form: StandardForm,
+    outcome: Outcome,
+    options: Options,
+    began: float,
+    setup: float,
+) -> Result:
+    is_ray = outcome.status == Status.unbounded
+    answer = Answer(
+        outcome.status,
+        outcome.x if is_ray else form.point_from_core(outcome.x),
+        form.flip_multipliers(outcome.y),
+        outcome.z if isinstance(problem, Mixed | Feasibility) else None,
+        form.point_from_core(outcome.ray_origin) if is_ray else None,
+    )
+    found = assess(problem, answer, options.eps, options.threads)
+    if found.flaw and answer.status in (Status.optimal, Status.infeasible, Status.unbounded):
+        message = f"the answer '{answer.status}' failed its check, so it is withdrawn: {found.flaw}"
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
+        x = answer.x if answer.ray_origin is None else answer.ray_origin
+        answer = Answer(Status.stalled, x, answer.y, answer.z, None)
+        found = assess(problem, answer, options.eps, options.threads)
+    value = form.value_from_core
+    return Result(
+        status=answer.status,
+        x=answer.x,
+        objective=found.objective,
+        y=answer.y,
+        z=answer.z,
+        bound=found.bound,
+        gap=found.gap,
+        violation=found.violation,
+        eps=options.eps,
+        method=outcome.method,
+        iterations=outcome.iterations,
+        passes=outcome.passes,
+        history=[
+            Snapshot(p.seconds + setup, p.passes, value(p.objective), value(p.bound))
+            for p in outcome.history
+        ],
+        ray_origin=answer.ray_origin,
+        conflict=heaviest_rows(problem, answer) if answer.status == Status.infeasible else (),
+        seconds=time.perf_counter() - began,
+    )

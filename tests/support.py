@@ -1,0 +1,83 @@
+"""What tests share: public data, random problems, and HiGHS as the independent truth."""
+
+import csv
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+import poslp
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("POSLP_DATA", ROOT.parent / "shared" / "data"))
+needs_data = pytest.mark.skipif(
+    not (DATA / "index.csv").exists(), reason="POSLP_DATA is not set up"
+)
+
+
+def listed(*kinds):
+    """The rows of the data folder's index.csv of the given kinds; none without the folder."""
+    if not (DATA / "index.csv").exists():
+        return []
+    with open(DATA / "index.csv", newline="", encoding="utf-8") as file:
+        return [row for row in csv.DictReader(file) if row["kind"] in kinds]
+
+
+def random_matrix(rng, rows, cols, density=0.3, decades=1.0):
+    """Entries spread over `decades` orders of magnitude, with no empty row or column."""
+    present = rng.random((rows, cols)) < density
+    present[np.arange(rows), rng.integers(cols, size=rows)] = True
+    present[rng.integers(rows, size=cols), np.arange(cols)] = True
+    return sp.csr_array(present * 10 ** (decades * (rng.random((rows, cols)) - 0.5)))
+
+
+def random_pure(kind, seed, rows=20, cols=30, density=0.3, decades=1.0):
+    rng = np.random.default_rng(seed)
+    A = random_matrix(rng, rows, cols, density, decades)
+    return kind(A, rng.uniform(0.5, 2, rows), rng.uniform(0.5, 2, cols))
+
+
+def random_mixed(seed, packing_rows=12, covering_rows=10, cols=25, density=0.3, decades=1.0):
+    rng = np.random.default_rng(seed)
+    P = random_matrix(rng, packing_rows, cols, density, decades)
+    C = random_matrix(rng, covering_rows, cols, density, decades)
+    return poslp.Mixed(P, rng.uniform(0.5, 2, packing_rows), C, rng.uniform(0.5, 2, covering_rows))
+
+
+def highs_optimum(problem):
+    """The optimum by HiGHS, or 'infeasible' or 'unbounded'. For Feasibility, the least λ."""
+    upper = np.inf if problem.upper is None else problem.upper
+    if isinstance(problem, poslp.Mixed | poslp.Feasibility):
+        cols = problem.P.shape[1]
+        A = sp.bmat([[problem.P, sp.csr_array(-problem.p[:, None])], [problem.C, None]])
+        low = np.concatenate([np.full(problem.p.size, -np.inf), problem.c])
+        high = np.concatenate([np.zeros(problem.p.size), np.full(problem.c.size, np.inf)])
+        upper = np.append(np.broadcast_to(upper, cols), np.inf)
+        return _minimum(np.append(np.zeros(cols), 1), A, low, high, 0, upper)
+    if isinstance(problem, poslp.PositiveLP):
+        sign, offset = -1 if problem.maximize else 1, problem.offset
+        rest = (problem.row_lower, problem.row_upper, 0 if problem.lower is None else problem.lower)
+    elif isinstance(problem, poslp.Packing):
+        sign, offset, rest = -1, 0, (-np.inf, problem.b, 0)
+    else:
+        sign, offset, rest = 1, 0, (problem.b, np.inf, 0)
+    value = _minimum(sign * problem.c, problem.A, *rest, upper)
+    return value if isinstance(value, str) else sign * value + offset
+
+
+def _minimum(c, A, low, high, lower, upper):
+    model = {"constraints": LinearConstraint(A, low, high), "bounds": Bounds(lower, upper)}
+    found = milp(c, **model)
+    if found.status == 0:
+        return found.fun
+    # HiGHS does not always tell infeasible from unbounded, so ask for feasibility alone.
+    return "unbounded" if milp(np.zeros(len(c)), **model).status == 0 else "infeasible"
+
+
+def assert_brackets(result, optimum, slack=1e-7):
+    """The optimum lies between the objective and the bound, up to the oracle's own tolerance."""
+    low, high = sorted((result.objective, result.bound))
+    assert low - slack * abs(optimum) <= optimum <= high + slack * abs(optimum), (result, optimum)
