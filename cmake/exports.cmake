@@ -1,0 +1,16 @@
+# Makes `target` export only the symbols that match the patterns that follow. Hidden visibility
+# alone would leave the standard library's templates exported.
+function(poslp_export_only target)
+  set(script "${CMAKE_CURRENT_BINARY_DIR}/${target}.exports")
+  if(APPLE)
+    list(JOIN ARGN "\n_" patterns)
+    file(GENERATE OUTPUT "${script}" CONTENT "_${patterns}\n")
+    target_link_options(${target} PRIVATE "LINKER:-exported_symbols_list,${script}")
+  elseif(UNIX)
+    file(GENERATE OUTPUT "${script}" CONTENT "{ global: ${ARGN}; local: *; };\n")
+    target_link_options(${target} PRIVATE "LINKER:--version-script=${script}")
+  else()
+    return()
+  endif()
+  set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS "${script}")
+endfunction()

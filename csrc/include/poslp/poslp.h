@@ -1,0 +1,176 @@
+/* The C interface of poslp, for C99 and later. x >= 0 in every problem.
+ *
+ * Memory:  Every call copies what it keeps, so arrays and handles may be freed in any order. Each
+ *          handle has a `_free` function, which accepts NULL.
+ * Errors:  A function that can fail returns a poslp_error. After a failure its output handle is
+ *          NULL and nothing else has changed. A limit or an infeasible problem is not a failure.
+ * Threads: Any number of threads may pass the same handle as `const` at once.
+ *
+ * The library never prints, exits, throws or installs a signal handler. */
+#ifndef POSLP_POSLP_H
+#define POSLP_POSLP_H
+
+#include <stdint.h>
+
+#include "poslp/export.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct poslp_matrix poslp_matrix;
+typedef struct poslp_problem poslp_problem;
+typedef struct poslp_options poslp_options;
+typedef struct poslp_result poslp_result;
+
+/* A view of `size` numbers. {NULL, 0} leaves a vector out. */
+typedef struct poslp_vector {
+  const double* data;
+  int64_t size;
+} poslp_vector;
+
+/* "major.minor.patch" */
+POSLP_API const char* poslp_version(void);
+
+/* Errors. They are negative and statuses are positive, so that one never passes for the other. */
+
+typedef int poslp_error;
+enum {
+  POSLP_OK = 0,
+  POSLP_ERROR_INPUT = -1,
+  POSLP_ERROR_MEMORY = -2,
+  POSLP_ERROR_INTERNAL = -3 /* a fault in poslp, or an exception from a callback */
+};
+
+/* The place and cause of this thread's latest failure, until its next one; "" before the first. */
+POSLP_API const char* poslp_last_error(void);
+
+/* Matrices */
+
+typedef int poslp_layout;
+enum { POSLP_CSR = 1, POSLP_CSC = 2 };
+
+/* Row k (CSR) or column k (CSC) has the entries from offsets[k] up to offsets[k + 1], so
+ * `offset_count` is their number plus one. `indices` and `values` hold `entry_count` items each.
+ * Values are finite and >= 0; NULL stands for ones. Indices count from 0 and may be unsorted;
+ * duplicates add up. A matrix is transposed at most once, however many problems use it. */
+POSLP_API poslp_error poslp_matrix_create32(int64_t rows, int64_t cols, poslp_layout layout,
+                                            const int32_t* offsets, int64_t offset_count,
+                                            const int32_t* indices, const double* values,
+                                            int64_t entry_count, poslp_matrix** matrix);
+POSLP_API poslp_error poslp_matrix_create64(int64_t rows, int64_t cols, poslp_layout layout,
+                                            const int64_t* offsets, int64_t offset_count,
+                                            const int64_t* indices, const double* values,
+                                            int64_t entry_count, poslp_matrix** matrix);
+POSLP_API void poslp_matrix_free(poslp_matrix* matrix);
+
+/* Problems. Left out, b, c and p are ones, and `upper` (on x), `row_lower` and `row_upper` bound
+ * nothing. In those three, a size of 1e20 or more is infinite. */
+
+/* max c.x subject to A x <= b. */
+POSLP_API poslp_error poslp_problem_packing(const poslp_matrix* A, poslp_vector b, poslp_vector c,
+                                            poslp_vector upper, poslp_problem** problem);
+/* min c.x subject to A x >= b. */
+POSLP_API poslp_error poslp_problem_covering(const poslp_matrix* A, poslp_vector b, poslp_vector c,
+                                             poslp_vector upper, poslp_problem** problem);
+/* min lambda subject to P x <= lambda p and C x >= c. */
+POSLP_API poslp_error poslp_problem_mixed(const poslp_matrix* P, poslp_vector p,
+                                          const poslp_matrix* C, poslp_vector c, poslp_vector upper,
+                                          poslp_problem** problem);
+/* Finds x with C x >= c and P x <= (1 + eps) p, or proves that none has P x <= p. */
+POSLP_API poslp_error poslp_problem_feasibility(const poslp_matrix* P, poslp_vector p,
+                                                const poslp_matrix* C, poslp_vector c,
+                                                poslp_vector upper, poslp_problem** problem);
+/* min c.x subject to row_lower <= A x <= row_upper, with costs of either sign. */
+POSLP_API poslp_error poslp_problem_general(const poslp_matrix* A, poslp_vector row_lower,
+                                            poslp_vector row_upper, poslp_vector c,
+                                            poslp_vector upper, poslp_problem** problem);
+POSLP_API void poslp_problem_free(poslp_problem* problem);
+
+/* Options */
+
+/* The best certified values so far. Only the library makes these: fields may be added at the end.
+ */
+typedef struct poslp_progress {
+  double objective;
+  double bound;
+  double gap;
+  double violation;
+  double seconds;
+  double passes; /* matrix entries read, divided by the nonzeros */
+  int64_t iterations;
+} poslp_progress;
+
+/* Both run on the thread that solves, and end the solve as POSLP_INTERRUPTED by returning nonzero.
+ * They must return, not jump out. */
+typedef int (*poslp_progress_callback)(const poslp_progress* progress, void* user);
+typedef int (*poslp_stop_callback)(void* user);
+
+POSLP_API poslp_error poslp_options_create(poslp_options** options);
+/* "eps", "time_limit" */
+POSLP_API poslp_error poslp_options_set_real(poslp_options* options, const char* name,
+                                             double value);
+/* "threads", "max_iterations", "seed" */
+POSLP_API poslp_error poslp_options_set_integer(poslp_options* options, const char* name,
+                                                int64_t value);
+/* "method", "schedule". The solve checks that the method exists and fits the problem. */
+POSLP_API poslp_error poslp_options_set_string(poslp_options* options, const char* name,
+                                               const char* value);
+/* Called after each certificate. NULL removes it. */
+POSLP_API poslp_error poslp_options_set_progress_callback(poslp_options* options,
+                                                          poslp_progress_callback callback,
+                                                          void* user);
+/* Called about every 20 ms, to cancel from a signal handler or another thread. NULL removes it. */
+POSLP_API poslp_error poslp_options_set_stop_callback(poslp_options* options,
+                                                      poslp_stop_callback callback, void* user);
+/* A start, in the conventions of a result; it need not be feasible. Each part may be left out. The
+ * solve checks it against the problem. */
+POSLP_API poslp_error poslp_options_set_warm_start(poslp_options* options, poslp_vector x,
+                                                   poslp_vector y, poslp_vector z);
+POSLP_API void poslp_options_free(poslp_options* options);
+
+/* Solving. NULL options are the defaults. */
+
+POSLP_API poslp_error poslp_solve(const poslp_problem* problem, const poslp_options* options,
+                                  poslp_result** result);
+
+/* Results. What these functions return lives as long as the result. For a NULL result they return
+ * 0, NULL or {NULL, 0}. */
+
+typedef int poslp_status;
+enum {
+  POSLP_OPTIMAL = 1,
+  POSLP_INFEASIBLE = 2,
+  POSLP_UNBOUNDED = 3,
+  POSLP_TIME_LIMIT = 4,
+  POSLP_ITERATION_LIMIT = 5,
+  POSLP_INTERRUPTED = 6,
+  POSLP_STALLED = 7
+};
+
+/* "optimal", "time_limit" and so on; "unknown" for a number that is no status. */
+POSLP_API const char* poslp_status_name(poslp_status status);
+
+POSLP_API poslp_status poslp_result_status(const poslp_result* result);
+/* The final objective, bound, gap and counts. */
+POSLP_API const poslp_progress* poslp_result_summary(const poslp_result* result);
+/* The same at earlier moments, for k from 0; NULL past the end. */
+POSLP_API const poslp_progress* poslp_result_history(const poslp_result* result, int64_t k);
+/* What ran; "auto" joins the names of its stages with '+'. */
+POSLP_API const char* poslp_result_method(const poslp_result* result);
+/* The best point, also after a limit; for POSLP_UNBOUNDED, a ray. */
+POSLP_API poslp_vector poslp_result_x(const poslp_result* result);
+/* For POSLP_UNBOUNDED only: a feasible point, from which the ray leads off. */
+POSLP_API poslp_vector poslp_result_ray_origin(const poslp_result* result);
+/* Row multipliers; for POSLP_INFEASIBLE, the Farkas proof. They are >= 0, except that in a general
+ * problem y is the objective's derivative in the row's bound. With two matrices, y is for P and z
+ * for C. */
+POSLP_API poslp_vector poslp_result_y(const poslp_result* result);
+POSLP_API poslp_vector poslp_result_z(const poslp_result* result);
+POSLP_API void poslp_result_free(poslp_result* result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
