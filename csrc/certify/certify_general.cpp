@@ -66,6 +66,14 @@ void InfeasibilityWatch::look(const Workers& workers, Monitor& monitor, const Ge
     try_infeasibility(workers, monitor, model, y_drift);
 }
 
+void offer_zero_multipliers(Monitor& monitor, const GeneralModel& model) {
+  double bound = 0;
+  for (Index j = 0; j < model.A.cols(); ++j) {
+    if (model.c[j] < 0) bound += model.c[j] * bound_at(model.upper, j);
+  }
+  monitor.offer_bound(Vector(model.A.rows(), 0.0), bound);
+}
+
 void certify(const Workers& workers, Monitor& monitor, const GeneralModel& model, Values x,
              Values y) {
   if (!y.empty()) {
@@ -89,11 +97,7 @@ void certify_fallback(const Workers& workers, Monitor& monitor, const GeneralMod
     monitor.offer_point(no_columns,
                         value_of_point(workers, model, model.c, no_columns, no_rows, {}));
   }
-  double bound = 0;
-  for (Index j = 0; j < model.A.cols(); ++j) {
-    if (model.c[j] < 0) bound += model.c[j] * bound_at(model.upper, j);
-  }
-  monitor.offer_bound(no_rows, bound);
+  offer_zero_multipliers(monitor, model);
 }
 
 }  // namespace poslp::detail

@@ -30,6 +30,9 @@ Terms enforce_multipliers(const Workers& workers, const GeneralModel& model, con
 PointValue value_of_point(const Workers& workers, const GeneralModel& model, Values cost, Values x,
                           Values activity, Values y);
 
+// The bound that needs no rows. It is the only one that can prove an optimum of exactly 0.
+void offer_zero_multipliers(Monitor& monitor, const GeneralModel& model);
+
 // On an infeasible model, multipliers run off along a Farkas proof.
 class InfeasibilityWatch {
  public:

@@ -143,17 +143,16 @@ double Monitor::work() const {
   return entries_ + kIterationOverhead * static_cast<double>(iterations_);
 }
 
+double Monitor::work_of(double passes) const { return passes * (nonzeros_ + kIterationOverhead); }
+
 bool Monitor::stagnant(double factor, double passes) const {
-  return work() - milestone_work_ >
-         factor * milestone_work_ + passes * (nonzeros_ + kIterationOverhead);
+  return work() - milestone_work_ > factor * milestone_work_ + work_of(passes);
 }
 
 bool Monitor::hopeless() const {
   constexpr double kLeastPasses = 50'000, kLeastWork = 1e9;
-  return stagnant(10, std::max(kLeastPasses, kLeastWork / (nonzeros_ + kIterationOverhead)));
+  return stagnant(10, std::max(kLeastPasses, kLeastWork / work_of(1)));
 }
-
-void Monitor::renew_patience() { milestone_work_ = work(); }
 
 Progress Monitor::progress() const {
   const double fixed = goal_.fixed.total();

@@ -70,13 +70,15 @@ class Monitor {
   double gap_between(const Terms& objective, double bound) const;
   // What must fall to eps: the largest of the gap, the violation and the relative drift.
   double error() const { return x_ ? error_of(point_) : kInfinity; }
-  // True if the error has not fallen by a third within `factor` times the work that came before,
-  // plus `passes`. Work is counted, not timed, so that runs repeat.
+  // Work is counted in entries, not timed, so that runs repeat. Progress is a fall of the error by
+  // a third.
+  double work() const;
+  double work_of(double passes) const;
+  double work_at_last_progress() const { return milestone_work_; }
+  // No progress for `factor` times the work that came before, plus `passes`.
   bool stagnant(double factor, double passes) const;
   // Stagnant for so long that a method should give up with `stalled`.
   bool hopeless() const;
-  // Starts `stagnant` afresh, for a new stage.
-  void renew_patience();
 
   bool has_verdict() const { return status_ == Status::optimal || status_ == Status::infeasible; }
   std::optional<Status> status() const { return status_; }
@@ -87,7 +89,6 @@ class Monitor {
 
  private:
   double seconds() const;
-  double work() const;
   double scale_of(const Terms& objective, double bound) const;
   double error_of(const PointValue& value) const;
   void watch_clock();

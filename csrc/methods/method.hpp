@@ -31,6 +31,14 @@ struct Run {
   Iterate iterate;
   // What ran, for Result::method.
   std::string stages;
+  // Set by `auto` for its stages: when to hand over, and whether `sweep` is to take the side of a
+  // packing-covering pair that it would not choose.
+  std::function<bool()> should_yield = {};
+  bool sweeps_other_side = false;
+
+  bool goes_on() const {
+    return monitor.running() && !monitor.hopeless() && !(should_yield && should_yield());
+  }
 };
 
 // A method iterates while the monitor lets it, and certifies now and then and before it returns. If

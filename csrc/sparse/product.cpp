@@ -48,12 +48,11 @@ Offset combine_lines(const Workers& workers, const Lines& lines, Values x, Mutab
 }
 
 void sort_by_length(const Lines& lines, std::span<Index> ids) {
-  constexpr Index kLongest = 63;         // beyond this, one mispredicted exit hardly counts
-  constexpr std::size_t kWindow = 2048;  // sorted on their own, so that their lines stay in cache
-  std::array<Index, kWindow> unsorted;
-  std::array<std::uint8_t, kWindow> length;
-  for (std::size_t first = 0; first < ids.size(); first += kWindow) {
-    const std::size_t count = std::min(kWindow, ids.size() - first);
+  constexpr Index kLongest = 63;  // beyond this, one mispredicted exit hardly counts
+  std::array<Index, kSortWindow> unsorted;
+  std::array<std::uint8_t, kSortWindow> length;
+  for (std::size_t first = 0; first < ids.size(); first += kSortWindow) {
+    const std::size_t count = std::min<std::size_t>(kSortWindow, ids.size() - first);
     std::array<Index, kLongest + 2> place{};
     for (std::size_t k = 0; k < count; ++k) {
       unsorted[k] = ids[first + k];
@@ -76,7 +75,15 @@ Product::Product(const Workers& workers, const Lines& lines)
 void Product::multiply_shard(Index begin, Index end, const double* x, double* out) const {
   const Lines lines = lines_;
   const Index* const order = order_.data();
-  for (Index k = begin; k < end; ++k) out[order[k]] = lines.dot(order[k], x);
+  // The hardware cannot guess the order, so the window that comes next is fetched meanwhile.
+  const Index ahead = std::min(end, lines.count - kSortWindow);
+  for (Index k = begin; k < end; ++k) {
+    if (k < ahead) {
+      POSLP_PREFETCH(lines.index + lines.start[k + kSortWindow]);
+      POSLP_PREFETCH(out + k + kSortWindow);
+    }
+    out[order[k]] = lines.dot(order[k], x);
+  }
 }
 
 }  // namespace poslp::detail

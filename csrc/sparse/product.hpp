@@ -11,9 +11,12 @@ void multiply(const Workers& workers, const Lines& lines, Values x, MutableValue
 // out = the sum of x[j] * line j. Lines with x[j] = 0 are not read. Returns the entries read.
 Offset combine_lines(const Workers& workers, const Lines& lines, Values x, MutableValues out);
 
-// Orders `ids` by the length of their lines, stably, telling only short lengths apart. A loop over
-// short lines of random lengths spends half its time on mispredicted exits; in this order it does
-// not.
+// So many lines are sorted at a time, so that their data stays in cache.
+inline constexpr Index kSortWindow = 2048;
+
+// Orders each window of `ids` by the length of their lines, stably, telling only short lengths
+// apart. A loop over short lines of random lengths spends half its time on mispredicted exits; in
+// this order it does not.
 void sort_by_length(const Lines& lines, std::span<Index> ids);
 
 // For a matrix that is multiplied many times: visits each shard's lines in order of length.

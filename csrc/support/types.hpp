@@ -56,9 +56,24 @@ Index count_of(const Container& container) {
   return static_cast<Index>(container.size());
 }
 
-// Written so that compilers emit one instruction and no branch.
-inline double larger(double a, double b) { return a > b ? a : b; }
-inline double smaller(double a, double b) { return a < b ? a : b; }
+// GCC turns a comparison with a constant into a branch, which sparse data defeats. Hiding the
+// constant gets the single instruction, but keeps the loop from being vectorised.
+inline double hidden_if_constant(double b) {
+#if defined(__GNUC__) && !defined(__clang__) && defined(__x86_64__)
+  if (__builtin_constant_p(b)) __asm__("" : "+x"(b));
+#endif
+  return b;
+}
+
+// Each returns b if a is NaN.
+inline double larger(double a, double b) {
+  b = hidden_if_constant(b);
+  return a > b ? a : b;
+}
+inline double smaller(double a, double b) {
+  b = hidden_if_constant(b);
+  return a < b ? a : b;
+}
 inline double clamped(double a, double low, double high) { return smaller(larger(a, low), high); }
 
 }  // namespace poslp::detail

@@ -1,6 +1,6 @@
-// The method `pdhg`: states each kind of model as a saddle problem for halpern.hpp.
+#include "methods/saddle.hpp"
+
 #include "certify/general.hpp"
-#include "methods/pdhg/halpern.hpp"
 #include "model/scales.hpp"
 #include "sparse/product.hpp"
 
@@ -23,32 +23,6 @@ SaddleProblem saddle_of(const Workers& workers, const SparseMatrix& A, Vector ro
   Vector y_size = multiplier_sizes(workers, by_column, cost, row_size);
   return {A.by_row(workers), by_column, std::move(row_lower), std::move(row_upper),
           std::move(cost),   upper,     std::move(x_size),    std::move(y_size)};
-}
-
-void solve_pure(const PureModel& model, Run& run) {
-  const Index rows = model.A.rows(), packing_rows = model.is_packing ? rows : 0;
-  const SaddleProblem problem =
-      model.is_packing ? saddle_of(run.workers, model.A, Vector(rows, -kInfinity), copy_of(model.b),
-                                   flipped(model.c, model.A.cols()), model.upper)
-                       : saddle_of(run.workers, model.A, copy_of(model.b), Vector(rows, kInfinity),
-                                   copy_of(model.c), model.upper);
-  const auto certify_iterate = [&](Values x, Values y, Values) {
-    certify(run.workers, run.monitor, model, x, flipped(y, packing_rows));
-  };
-  Iterate iterate{run.iterate.x, flipped(run.iterate.y, packing_rows)};
-  run_halpern(problem, certify_iterate, iterate, run);
-  run.iterate = {std::move(iterate.x), flipped(iterate.y, packing_rows)};
-}
-
-void solve_general(const GeneralModel& model, Run& run) {
-  InfeasibilityWatch watch;
-  const auto certify_iterate = [&](Values x, Values y, Values y_drift) {
-    certify(run.workers, run.monitor, model, x, y);
-    watch.look(run.workers, run.monitor, model, y, y_drift);
-  };
-  run_halpern(saddle_of(run.workers, model.A, copy_of(model.row_lower), copy_of(model.row_upper),
-                        copy_of(model.c), model.upper),
-              certify_iterate, run.iterate, run);
 }
 
 // The rows [P, -p] and then [C, 0]: lambda is the last column.
@@ -74,7 +48,36 @@ LineStore rows_with_lambda(const Workers& workers, const MixedModel& model) {
   return rows;
 }
 
-void solve_mixed(const MixedModel& model, Run& run) {
+}  // namespace
+
+void solve_as_saddle(SaddleSolver solver, const PureModel& model, Run& run) {
+  const Index rows = model.A.rows(), packing_rows = model.is_packing ? rows : 0;
+  SaddleProblem problem =
+      model.is_packing ? saddle_of(run.workers, model.A, Vector(rows, -kInfinity), copy_of(model.b),
+                                   flipped(model.c, model.A.cols()), model.upper)
+                       : saddle_of(run.workers, model.A, copy_of(model.b), Vector(rows, kInfinity),
+                                   copy_of(model.c), model.upper);
+  const auto certify_iterate = [&](Values x, Values y, Values) {
+    certify(run.workers, run.monitor, model, x, flipped(y, packing_rows));
+  };
+  Iterate iterate{run.iterate.x, flipped(run.iterate.y, packing_rows)};
+  solver(std::move(problem), certify_iterate, iterate, run);
+  run.iterate = {std::move(iterate.x), flipped(iterate.y, packing_rows)};
+}
+
+void solve_as_saddle(SaddleSolver solver, const GeneralModel& model, Run& run) {
+  offer_zero_multipliers(run.monitor, model);
+  InfeasibilityWatch watch;
+  const auto certify_iterate = [&](Values x, Values y, Values y_drift) {
+    certify(run.workers, run.monitor, model, x, y);
+    watch.look(run.workers, run.monitor, model, y, y_drift);
+  };
+  solver(saddle_of(run.workers, model.A, copy_of(model.row_lower), copy_of(model.row_upper),
+                   copy_of(model.c), model.upper),
+         certify_iterate, run.iterate, run);
+}
+
+void solve_as_saddle(SaddleSolver solver, const MixedModel& model, Run& run) {
   const Workers& workers = run.workers;
   const Index cols = model.P.cols(), packing_rows = model.P.rows();
   const LineStore rows = rows_with_lambda(workers, model);
@@ -102,13 +105,9 @@ void solve_mixed(const MixedModel& model, Run& run) {
   const auto certify_iterate = [&](Values x, Values y, Values) {
     certify(workers, run.monitor, model, x.first(cols), flipped(y, packing_rows));
   };
-  run_halpern(std::move(problem), certify_iterate, iterate, run);
-  iterate.x.pop_back();
+  solver(std::move(problem), certify_iterate, iterate, run);
+  iterate.x.resize(cols, 0.0);
   run.iterate = {std::move(iterate.x), flipped(iterate.y, packing_rows)};
 }
-
-}  // namespace
-
-extern const Method kPdhg{"pdhg", false, solve_pure, solve_mixed, solve_general};
 
 }  // namespace poslp::detail

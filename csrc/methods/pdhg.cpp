@@ -1,7 +1,8 @@
-#include "methods/pdhg/halpern.hpp"
-
+// The method `pdhg`: restarted, reflected Halpern PDHG (Lu and Yang, "Restarted Halpern PDHG for
+// Linear Programming").
 #include <cmath>
 
+#include "methods/saddle.hpp"
 #include "sparse/product.hpp"
 
 namespace poslp::detail {
@@ -28,9 +29,10 @@ POSLP_VECTORIZED void step_primal(Half& x, const double* cost, const double* upp
   double *__restrict current = x.current.data(), *__restrict next = x.next.data(),
                      *__restrict reflected = x.reflected.data();
   const double *anchor = x.anchor.data(), *load = x.product.data(), *step = x.step.data();
+  const double zero = hidden_if_constant(0);
 #pragma omp simd
   for (Index j = begin; j < end; ++j) {
-    next[j] = clamped(current[j] - step[j] * (cost[j] - load[j]), 0, upper[j]);
+    next[j] = clamped(current[j] - step[j] * (cost[j] - load[j]), zero, upper[j]);
     reflected[j] = 2 * next[j] - current[j];
     current[j] = keep * reflected[j] + (1 - keep) * anchor[j];
   }
@@ -41,10 +43,11 @@ POSLP_VECTORIZED void step_dual(Half& y, const double* lower, const double* uppe
   double *__restrict current = y.current.data(), *__restrict next = y.next.data(),
                      *__restrict reflected = y.reflected.data();
   const double *anchor = y.anchor.data(), *activity = y.product.data(), *step = y.step.data();
+  const double zero = hidden_if_constant(0);
 #pragma omp simd
   for (Index i = begin; i < end; ++i) {
-    next[i] = larger(current[i] + step[i] * (lower[i] - activity[i]), 0) +
-              smaller(current[i] + step[i] * (upper[i] - activity[i]), 0);
+    next[i] = larger(current[i] + step[i] * (lower[i] - activity[i]), zero) +
+              smaller(current[i] + step[i] * (upper[i] - activity[i]), zero);
     reflected[i] = 2 * next[i] - current[i];
     current[i] = keep * reflected[i] + (1 - keep) * anchor[i];
   }
@@ -155,8 +158,6 @@ class Halpern {
   double first_error_ = 0, last_error_ = 0;
 };
 
-}  // namespace
-
 void run_halpern(SaddleProblem problem, const SaddleCertifier& certify, Iterate& iterate,
                  Run& run) {
   Monitor& monitor = run.monitor;
@@ -165,7 +166,7 @@ void run_halpern(SaddleProblem problem, const SaddleCertifier& certify, Iterate&
   iterate.y.resize(problem.by_row.count, 0.0);
   if (is_warm) certify(iterate.x, iterate.y, {});
   Halpern halpern(std::move(problem), iterate, run);
-  for (std::int64_t done = 0; monitor.running() && !monitor.hopeless();) {
+  for (std::int64_t done = 0; run.goes_on();) {
     // Balances the cost of certificates against the iterations run past the first that would do.
     const auto batch = 8 + static_cast<std::int64_t>(2.5 * std::sqrt(done)) + done / 50;
     for (std::int64_t k = 0; k < batch && monitor.next_iteration(); ++k) halpern.iterate();
@@ -174,5 +175,9 @@ void run_halpern(SaddleProblem problem, const SaddleCertifier& certify, Iterate&
   }
   iterate = {halpern.x(), halpern.y()};
 }
+
+}  // namespace
+
+extern const Method kPdhg = saddle_method<run_halpern>("pdhg");
 
 }  // namespace poslp::detail

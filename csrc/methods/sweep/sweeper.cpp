@@ -1,0 +1,308 @@
+#include "methods/sweep/sweeper.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "sparse/product.hpp"
+
+#define K(name, value) run_.probe.setting(name, value)
+
+namespace poslp::detail {
+
+Sweeper::Sweeper(const SweepProblem& problem, Run& run)
+    : problem_(problem), run_(run), random_(run.options.seed) {}
+
+template <class Use>
+auto Sweeper::with_cells(Use&& use) {
+  return problem_.cap.empty() && problem_.range.empty() ? use(plain_cells_) : use(boxed_cells_);
+}
+
+double Sweeper::sweep_cost() const {
+  return 2.0 * static_cast<double>(lines().entries()) + 12.0 * lines().count + 2.0 * lines().width;
+}
+
+void Sweeper::copy_working_lines(std::span<const Index> chosen, Values value) {
+  const Workers& workers = run_.workers;
+  const Lines& all = problem_.lines;
+  const Index count = count_of(chosen);
+  line_ids_.assign(chosen.begin(), chosen.end());
+  const std::uint64_t seed = random_.next();
+  const Index windows = problem_.has_groups() ? 0 : (count + kSortWindow - 1) / kSortWindow;
+  workers.for_each(Shards(windows, 8 * kSortWindow), [&](Index window) {
+    const Index first = window * kSortWindow;
+    const auto ids = std::span(line_ids_).subspan(first, std::min(kSortWindow, count - first));
+    // A wider shuffle converges no faster, and makes each access to a line's data a cache miss.
+    Random(seed + window).shuffle(ids);
+    // Lines that are 0 mostly stay so. Kept together, they make that branch predictable.
+    Index used = 0;
+    for (Index& j : ids) {
+      const bool is_used = value[j] > 0;
+      std::swap(j, ids[used]);
+      used += is_used;
+    }
+    sort_by_length(all, ids);
+  });
+  if (count_of(constraint_ids_) == all.width) {
+    copy_lines(workers, all, line_ids_, store_);
+  } else {
+    place_of_constraint_.assign(all.width, -1);
+    for (Index k = 0; k < count_of(constraint_ids_); ++k)
+      place_of_constraint_[constraint_ids_[k]] = k;
+    copy_lines(workers, all, line_ids_, place_of_constraint_, count_of(constraint_ids_), store_);
+  }
+}
+
+void Sweeper::cut_blocks() {
+  const Lines lines = this->lines();
+  const Index most =
+      std::clamp<Index>(lines.count / K("blocks", 64), K("minblock", 4), K("maxblock", 128));
+  block_starts_.assign(1, 0);
+  if (problem_.has_groups()) {
+    group_ends_.resize(lines.count);
+    const Index* limit = problem_.group_start.data();
+    for (Index k = 0; k < lines.count; k = group_ends_[k]) {
+      if (k - block_starts_.back() >= most) block_starts_.push_back(k);
+      while (*limit <= line_ids_[k]) ++limit;
+      Index end = k + 1;
+      while (end < lines.count && line_ids_[end] < *limit) ++end;
+      group_ends_[k] = end;
+    }
+  } else {
+    const auto kind = [&](Index k) {
+      return std::min(lines.length(k), SweptLines::kLongestUnrolled + 1);
+    };
+    for (Index k = 1; k < lines.count; ++k) {
+      if (k - block_starts_.back() == most || kind(k) != kind(k - 1)) block_starts_.push_back(k);
+    }
+  }
+  blocks_.resize(block_starts_.size());
+  std::iota(blocks_.begin(), blocks_.end(), 0);
+  block_starts_.push_back(lines.count);
+}
+
+void Sweeper::plan_shards() {
+  constexpr int kMaxShards = 64;
+  shards_ = merges_ = 1;
+  damping_ = 1;
+  const double merges = K("merges", 8);
+  while (2 * shards_ <= kMaxShards &&
+         sweep_cost() >=
+             2 * shards_ * merges * (K("mcost", 8) * lines().width + K("mfix", 10000))) {
+    shards_ *= 2;
+  }
+  if (shards_ > 1) {
+    merges_ = static_cast<int>(merges);
+    damping_ = K("damp", 1.3);
+  }
+}
+
+template <class Cell>
+void Sweeper::load_constraints(const SweepState& state, Copies<Cell>& cells) {
+  const Index count = lines().width;
+  cells.resize(shards_);
+  for (auto& copy : cells) copy.resize(count);
+  merged_.resize(shards_ > 1 ? count : 0);
+  multiplier_.resize(count);
+  multiplier_sum_.resize(count);
+  scaled_ = static_cast<Index>(std::ranges::lower_bound(constraint_ids_, problem_.scaled) -
+                               constraint_ids_.begin());
+  rhs_.resize(scaled_);
+  lambda_ = state.lambda;
+  lambda_sum_ = state.lambda_sum;
+  run_.workers.for_each(Shards(count, 4 + shards_), [&](Index k) {
+    const Index i = constraint_ids_[k];
+    const double penalty = state.omega * state.weight[i];
+    Cell cell;
+    cell.trial = state.multiplier[i] + penalty * state.residual[i];
+    cell.penalty = problem_.sign * damping_ * penalty;
+    if constexpr (std::is_same_v<Cell, BoxedCell>) {
+      cell.cap = bound_at(problem_.cap, i);
+      cell.penalty_times_range = penalty * bound_at(problem_.range, i);
+    }
+    for (auto& copy : cells) copy[k] = cell;
+    if (shards_ > 1) merged_[k] = cell.trial;
+    multiplier_[k] = state.multiplier[i];
+    multiplier_sum_[k] = state.multiplier_sum[i];
+    if (k < scaled_) rhs_[k] = problem_.rhs[i];
+  });
+}
+
+template <class Cell>
+void Sweeper::set_reach(const SweepState& state, const Buffer<Cell>& cells) {
+  const Lines lines = this->lines();
+  const double relax = K("relax", 1.1), idle = K("idle", 0.5), near = K("near", 0.02);
+  Vector stiffness(lines.width);
+  run_.workers.for_each(Shards(lines.width, 2), [&](Index k) {
+    const Index i = constraint_ids_[k];
+    const bool is_near = multiplier_[k] != 0 ||
+                         slack_at(problem_, state, i) < near * std::abs(rhs_at(problem_, state, i));
+    stiffness[k] = cells[k].penalty * (is_near ? 1 : idle) / relax;
+  });
+  run_.workers.for_each(lines.shards(), [&, lines, has_groups = problem_.has_groups()](Index k) {
+    const double curvature = lines.sum(k, [&](Index i, double a) { return a * a * stiffness[i]; });
+    variables_[k].reach = has_groups ? std::abs(curvature) : 1 / curvature;
+  });
+  run_.monitor.count_entries(lines.entries());
+}
+
+void Sweeper::load(const SweepState& state, std::span<const Index> lines,
+                   Buffer<Index> constraints) {
+  constraint_ids_ = std::move(constraints);
+  copy_working_lines(lines, state.value);
+  cut_blocks();
+  plan_shards();
+  variables_.resize(lines.size());
+  upper_.resize(problem_.upper.empty() ? 0 : lines.size());
+  run_.workers.for_each(Shards(count_of(lines), 4), [&](Index k) {
+    const Index j = line_ids_[k];
+    variables_[k] = {state.value[j], state.value_sum[j], problem_.cost[j], 0};
+    if (!upper_.empty()) upper_[k] = problem_.upper[j];
+  });
+  with_cells([&](auto& cells) {
+    load_constraints(state, cells);
+    set_reach(state, cells[0]);
+  });
+  sweeps_ = 0;
+}
+
+// Leaves the sum of all shards' changes in every copy.
+template <class Cell>
+void Sweeper::merge(Copies<Cell>& cells) {
+  run_.workers.for_each(Shards(lines().width, 2 * shards_), [&, undamped = 1 / damping_](Index i) {
+    double change = 0;
+    for (const auto& copy : cells) change += copy[i].trial - merged_[i];
+    merged_[i] += change * undamped;
+    for (auto& copy : cells) copy[i].trial = merged_[i];
+  });
+}
+
+// Moves lambda to where the scaled constraints' multipliers cost exactly 1. That cost is convex and
+// piecewise linear in lambda, so Newton's method ends there in a few steps.
+template <class Cell>
+void Sweeper::step_lambda(Buffer<Cell>& cells) {
+  const auto rate = [&, scale = -1 / damping_](Index i) {
+    return scale * cells[i].penalty * rhs_[i];
+  };
+  double change = 0;
+  for (Index last_count = -1, steps = 0; steps < 50; ++steps) {
+    double cost = 0, slope = 0;
+    Index count = 0;
+    for (Index i = 0; i < scaled_; ++i) {
+      const bool is_active = cells[i].trial > change * rate(i);
+      const double weight = is_active * rhs_[i];
+      cost += weight * cells[i].trial;
+      slope += weight * rate(i);
+      count += is_active;
+    }
+    if (count == 0) {
+      change = -kInfinity;
+      for (Index i = 0; i < scaled_; ++i)
+        change = larger((cells[i].trial - 1 / rhs_[i]) / rate(i), change);
+    } else if (count == last_count) {
+      break;
+    } else {
+      change = (cost - 1) / slope;
+    }
+    last_count = count;
+  }
+  for (Index i = 0; i < scaled_; ++i) cells[i].trial -= change * rate(i);
+  lambda_ += change;
+  lambda_sum_ += lambda_;
+}
+
+template <class Cell>
+void Sweeper::step_multipliers(Copies<Cell>& cells) {
+  if (scaled_ > 0) step_lambda(cells[0]);
+  Cell* const first = cells[0].data();
+  double *const multiplier = multiplier_.data(), *const sum = multiplier_sum_.data();
+  // Alone, a shard does better to keep the cells in its own cache.
+  const Shards ranges(lines().width, shards_ == 1 ? 0.1 : shards_);
+  run_.workers.for_ranges(ranges, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      const double next = first[i].multiplier();
+      first[i].trial += next - multiplier[i];
+      multiplier[i] = next;
+      sum[i] += next;
+    }
+    for (int shard = 1; shard < shards_; ++shard) {
+      for (Index i = begin; i < end; ++i) cells[shard][i].trial = merged_[i] = first[i].trial;
+    }
+  });
+}
+
+// Returns the slope error.
+template <class Cell>
+double Sweeper::sweep_once(Copies<Cell>& cells) {
+  random_.shuffle(blocks_);
+  const Offset pieces = Offset{shards_} * merges_, block_count = count_of(blocks_);
+  const SweptLines swept{lines(), variables_.data(), upper_.empty() ? nullptr : upper_.data(),
+                         block_starts_.data(),
+                         problem_.has_groups() ? group_ends_.data() : nullptr};
+  std::vector<SweepTally> tallies(shards_);
+  double slope_error = 0;
+  for (int phase = 0; phase < merges_; ++phase) {
+    run_.workers.run(shards_, [&](int shard) {
+      const Offset piece = Offset{phase} * shards_ + shard, begin = block_count * piece / pieces;
+      const auto mine =
+          std::span(blocks_).subspan(begin, block_count * (piece + 1) / pieces - begin);
+      tallies[shard] = sweep_blocks(run_.workers, swept, mine, cells[shard].data());
+    });
+    if (shards_ > 1) merge(cells);
+    for (const SweepTally& tally : tallies) {
+      run_.monitor.count_entries(tally.entries);
+      slope_error += tally.slope_error;
+    }
+  }
+  step_multipliers(cells);
+  return slope_error;
+}
+
+Sweeper::Errors Sweeper::sweep(int count) {
+  const Workers& workers = run_.workers;
+  Errors errors;
+  with_cells([&](auto& cells) {
+    for (int k = 0; k < count && run_.monitor.next_iteration(); ++k, ++sweeps_) {
+      errors.slope = sweep_once(cells);
+    }
+    errors.residual = damping_ * workers.sum(Shards(lines().width, 2), [&](Index i) {
+      const auto& cell = cells[0][i];
+      return std::abs(multiplier_[i] * (cell.multiplier() - multiplier_[i]) / cell.penalty);
+    });
+  });
+  errors.objective =
+      scaled_ > 0 ? std::abs(lambda_) : workers.sum(Shards(lines().count), [&](Index k) {
+        return std::abs(variables_[k].cost) * variables_[k].value;
+      });
+  return errors;
+}
+
+void Sweeper::scale_penalty(double factor) {
+  with_cells([&](auto& cells) {
+    run_.workers.for_each(Shards(lines().width, shards_), [&](Index i) {
+      auto cell = cells[0][i];
+      cell.trial = multiplier_[i] + factor * (cell.trial - multiplier_[i]);
+      cell.penalty *= factor;
+      if constexpr (std::is_same_v<decltype(cell), BoxedCell>) cell.penalty_times_range *= factor;
+      for (auto& copy : cells) copy[i] = cell;
+      if (shards_ > 1) merged_[i] = cell.trial;
+    });
+  });
+  const double change = problem_.has_groups() ? factor : 1 / factor;
+  run_.workers.for_each(Shards(lines().count), [&](Index k) { variables_[k].reach *= change; });
+}
+
+void Sweeper::store(SweepState& state) {
+  run_.workers.for_each(Shards(lines().width, 2), [&](Index k) {
+    state.multiplier[constraint_ids_[k]] = multiplier_[k];
+    state.multiplier_sum[constraint_ids_[k]] = multiplier_sum_[k];
+  });
+  run_.workers.for_each(Shards(lines().count, 4), [&](Index k) {
+    state.value[line_ids_[k]] = variables_[k].value;
+    state.value_sum[line_ids_[k]] = variables_[k].sum;
+  });
+  state.lambda = lambda_;
+  state.lambda_sum = lambda_sum_;
+  state.window += sweeps_;
+}
+
+}  // namespace poslp::detail
