@@ -1,0 +1,106 @@
+# The C API, for `from poslp cimport capi`. poslp/poslp.h states each function's contract.
+
+from libc.stdint cimport int32_t, int64_t
+
+
+cdef extern from "poslp/poslp.h" nogil:
+    ctypedef struct poslp_matrix
+    ctypedef struct poslp_problem
+    ctypedef struct poslp_options
+    ctypedef struct poslp_result
+
+    ctypedef struct poslp_vector:
+        const double* data
+        int64_t size
+
+    const char* poslp_version()
+
+    ctypedef int poslp_error
+    enum:
+        POSLP_OK
+        POSLP_ERROR_INPUT
+        POSLP_ERROR_MEMORY
+        POSLP_ERROR_INTERNAL
+
+    const char* poslp_last_error()
+
+    ctypedef int poslp_layout
+    enum:
+        POSLP_CSR
+        POSLP_CSC
+
+    poslp_error poslp_matrix_create32(
+        int64_t rows, int64_t cols, poslp_layout layout, const int32_t* offsets,
+        int64_t offset_count, const int32_t* indices, const double* values, int64_t entry_count,
+        poslp_matrix** matrix)
+    poslp_error poslp_matrix_create64(
+        int64_t rows, int64_t cols, poslp_layout layout, const int64_t* offsets,
+        int64_t offset_count, const int64_t* indices, const double* values, int64_t entry_count,
+        poslp_matrix** matrix)
+    void poslp_matrix_free(poslp_matrix* matrix)
+
+    poslp_error poslp_problem_packing(
+        const poslp_matrix* A, poslp_vector b, poslp_vector c, poslp_vector upper,
+        poslp_problem** problem)
+    poslp_error poslp_problem_covering(
+        const poslp_matrix* A, poslp_vector b, poslp_vector c, poslp_vector upper,
+        poslp_problem** problem)
+    poslp_error poslp_problem_mixed(
+        const poslp_matrix* P, poslp_vector p, const poslp_matrix* C, poslp_vector c,
+        poslp_vector upper, poslp_problem** problem)
+    poslp_error poslp_problem_feasibility(
+        const poslp_matrix* P, poslp_vector p, const poslp_matrix* C, poslp_vector c,
+        poslp_vector upper, poslp_problem** problem)
+    poslp_error poslp_problem_general(
+        const poslp_matrix* A, poslp_vector row_lower, poslp_vector row_upper, poslp_vector c,
+        poslp_vector upper, poslp_problem** problem)
+    void poslp_problem_free(poslp_problem* problem)
+
+    ctypedef struct poslp_progress:
+        double objective
+        double bound
+        double gap
+        double violation
+        double seconds
+        double passes
+        int64_t iterations
+
+    ctypedef int (*poslp_progress_callback)(const poslp_progress* progress, void* user) noexcept
+    ctypedef int (*poslp_stop_callback)(void* user) noexcept
+
+    poslp_error poslp_options_create(poslp_options** options)
+    poslp_error poslp_options_set_real(poslp_options* options, const char* name, double value)
+    poslp_error poslp_options_set_integer(poslp_options* options, const char* name, int64_t value)
+    poslp_error poslp_options_set_string(
+        poslp_options* options, const char* name, const char* value)
+    poslp_error poslp_options_set_progress_callback(
+        poslp_options* options, poslp_progress_callback callback, void* user)
+    poslp_error poslp_options_set_stop_callback(
+        poslp_options* options, poslp_stop_callback callback, void* user)
+    poslp_error poslp_options_set_warm_start(
+        poslp_options* options, poslp_vector x, poslp_vector y, poslp_vector z)
+    void poslp_options_free(poslp_options* options)
+
+    poslp_error poslp_solve(
+        const poslp_problem* problem, const poslp_options* options, poslp_result** result)
+
+    ctypedef int poslp_status
+    enum:
+        POSLP_OPTIMAL
+        POSLP_INFEASIBLE
+        POSLP_UNBOUNDED
+        POSLP_TIME_LIMIT
+        POSLP_ITERATION_LIMIT
+        POSLP_INTERRUPTED
+        POSLP_STALLED
+
+    const char* poslp_status_name(poslp_status status)
+    poslp_status poslp_result_status(const poslp_result* result)
+    const poslp_progress* poslp_result_summary(const poslp_result* result)
+    const poslp_progress* poslp_result_history(const poslp_result* result, int64_t k)
+    const char* poslp_result_method(const poslp_result* result)
+    poslp_vector poslp_result_x(const poslp_result* result)
+    poslp_vector poslp_result_ray_origin(const poslp_result* result)
+    poslp_vector poslp_result_y(const poslp_result* result)
+    poslp_vector poslp_result_z(const poslp_result* result)
+    void poslp_result_free(poslp_result* result)

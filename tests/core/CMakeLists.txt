@@ -1,0 +1,31 @@
+# internal/ and large/ look inside the core; large/ is quick only in an optimised build. public/ and
+# c_api.c see only the library, as its users do.
+set(warnings $<$<NOT:$<CXX_COMPILER_ID:MSVC>>:-Wall -Wextra $<$<BOOL:${POSLP_WERROR}>:-Werror>>)
+
+function(add_suite folder library)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(test_${folder} check.cpp ${sources})
+  target_include_directories(test_${folder} PRIVATE .)
+  target_compile_options(test_${folder} PRIVATE ${warnings})
+  target_link_libraries(test_${folder} PRIVATE ${library})
+  if(POSLP_PRECOMPILE)
+    target_precompile_headers(test_${folder} PRIVATE ../../cmake/standard_headers.hpp)
+  endif()
+  foreach(source IN LISTS sources)
+    get_filename_component(name "${source}" NAME)
+    add_test(NAME ${folder}/${name} COMMAND test_${folder} ${name})
+    set_tests_properties(${folder}/${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 300)
+  endforeach()
+endfunction()
+
+add_suite(internal poslp_core)
+add_suite(large poslp_core)
+add_suite(public poslp)
+find_package(Threads REQUIRED)
+target_link_libraries(test_public PRIVATE Threads::Threads)
+
+add_executable(test_c_api c_api.c)
+set_target_properties(test_c_api PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+target_compile_options(test_c_api PRIVATE ${warnings})
+target_link_libraries(test_c_api PRIVATE poslp)
+add_test(NAME c_api.c COMMAND test_c_api)

@@ -1,0 +1,270 @@
+/* The C API from plain C. */
+#include <math.h>
+#include <poslp/poslp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static int passed, failed;
+
+static void record(int holds, int line, const char* what) {
+  if (!holds) printf("FAILED line %d: %s\n  last error: %s\n", line, what, poslp_last_error());
+  ++*(holds ? &passed : &failed);
+}
+
+#define CHECK(condition) record(condition, __LINE__, #condition)
+#define OK(call) CHECK((call) == POSLP_OK)
+#define REFUSED(call, text) CHECK((call) == POSLP_ERROR_INPUT && strstr(poslp_last_error(), text))
+#define VECTOR(...) \
+  ((poslp_vector){(const double[]){__VA_ARGS__}, sizeof (double[]){__VA_ARGS__} / sizeof(double)})
+
+static const poslp_vector kNone = {NULL, 0};
+static const int32_t kOffsets[] = {0, 1, 2, 4}, kIndices[] = {0, 1, 0, 1};
+static const double kValues[] = {1, 2, 3, 2};
+
+/* With POSLP_CSR the rows (1 0), (0 2) and (3 2); with POSLP_CSC their transpose. */
+static poslp_matrix* factory(poslp_layout layout) {
+  const int rows = layout == POSLP_CSR ? 3 : 2;
+  poslp_matrix* A;
+  OK(poslp_matrix_create32(rows, 5 - rows, layout, kOffsets, 4, kIndices, kValues, 4, &A));
+  return A;
+}
+
+static int near(double a, double b) { return fabs(a - b) <= 2e-3 * fabs(b); }
+
+static int has_optimum(const poslp_result* result, double optimum) {
+  const poslp_progress* summary = poslp_result_summary(result);
+  return poslp_result_status(result) == POSLP_OPTIMAL && near(summary->objective, optimum) &&
+         near(summary->bound, optimum) && summary->gap <= 1e-3;
+}
+
+/* Frees the problem, and the result of the call before. */
+static const poslp_result* solved(poslp_problem* problem) {
+  static poslp_result* result;
+  poslp_result_free(result);
+  OK(poslp_solve(problem, NULL, &result));
+  poslp_problem_free(problem);
+  return result;
+}
+
+static void test_every_kind(void) {
+  poslp_matrix *A = factory(POSLP_CSR), *At = factory(POSLP_CSC), *sum;
+  poslp_problem* p;
+  const poslp_result* r;
+  OK(poslp_matrix_create64(1, 2, POSLP_CSR, (int64_t[]){0, 2}, 2, (int64_t[]){1, 0}, NULL, 2,
+                           &sum));
+
+  OK(poslp_problem_packing(A, VECTOR(4, 12, 18), VECTOR(3, 5), kNone, &p));
+  CHECK(has_optimum(r = solved(p), 36));
+  CHECK(poslp_result_x(r).size == 2 && poslp_result_y(r).size == 3 && !poslp_result_z(r).data);
+  CHECK(strlen(poslp_result_method(r)) > 0 && poslp_result_history(r, 0)->bound >= 36 - 1e-9);
+  CHECK(!poslp_result_history(r, -1) && !poslp_result_history(r, INT64_MAX));
+  OK(poslp_problem_packing(A, VECTOR(4, 12, 18), VECTOR(3, 5), VECTOR(INFINITY, 4.5), &p));
+  CHECK(has_optimum(solved(p), 31.5));
+  OK(poslp_problem_packing(A, kNone, kNone, kNone, &p));
+  CHECK(has_optimum(solved(p), 0.5));
+  OK(poslp_problem_covering(At, VECTOR(3, 5), VECTOR(4, 12, 18), kNone, &p));
+  CHECK(has_optimum(solved(p), 36));
+
+  OK(poslp_problem_mixed(A, VECTOR(4, 12, 18), sum, VECTOR(16), kNone, &p));
+  CHECK(has_optimum(r = solved(p), 2) && poslp_result_z(r).size == 1);
+  OK(poslp_problem_feasibility(A, VECTOR(4, 12, 18), sum, VECTOR(7), kNone, &p));
+  CHECK(poslp_result_status(solved(p)) == POSLP_OPTIMAL);
+  OK(poslp_problem_feasibility(A, VECTOR(4, 12, 18), sum, VECTOR(9), kNone, &p));
+  CHECK(poslp_result_status(solved(p)) == POSLP_INFEASIBLE);
+
+  OK(poslp_problem_general(A, VECTOR(3, 0, -1e20), VECTOR(4, 12, 18), VECTOR(-3, -5), kNone, &p));
+  CHECK(has_optimum(solved(p), -31.5));
+  OK(poslp_problem_general(A, VECTOR(1, 1, 1), kNone, VECTOR(1, -1), kNone, &p));
+  CHECK(poslp_result_status(r = solved(p)) == POSLP_UNBOUNDED);
+  CHECK(poslp_result_x(r).data[1] > 0 && poslp_result_ray_origin(r).data[0] >= 1 - 1e-9);
+
+  poslp_matrix_free(sum);
+  OK(poslp_matrix_create32(0, 0, POSLP_CSC, kOffsets, 1, NULL, NULL, 0, &sum));
+  OK(poslp_problem_covering(sum, kNone, kNone, kNone, &p));
+  CHECK(has_optimum(solved(p), 0));
+  poslp_matrix_free(sum);
+  poslp_matrix_free(At);
+  poslp_matrix_free(A);
+}
+
+/* A covering LP that takes some iterations. All that it was made from is gone when it returns. */
+static poslp_problem* ring(void) {
+  enum { kSize = 101 };
+  int32_t offsets[kSize + 1], indices[3 * kSize];
+  double* numbers = malloc(3 * kSize * sizeof(double));
+  poslp_matrix* A;
+  poslp_problem* problem;
+  for (int k = 0; k <= kSize; ++k) offsets[k] = 3 * k;
+  for (int k = 0; k < 3 * kSize; ++k) {
+    indices[k] = (k / 3 + k % 3 * (k % 3 + 4)) % kSize;
+    numbers[k] = 1 + k * k % 7;
+  }
+  OK(poslp_matrix_create32(kSize, kSize, POSLP_CSR, offsets, kSize + 1, indices, numbers, 3 * kSize,
+                           &A));
+  OK(poslp_problem_covering(A, kNone, (poslp_vector){numbers, kSize}, kNone, &problem));
+  memset(numbers, 0xff, 3 * kSize * sizeof(double));
+  free(numbers);
+  poslp_matrix_free(A);
+  return problem;
+}
+
+static poslp_status status_of(const poslp_problem* problem, const poslp_options* options) {
+  poslp_result* result;
+  OK(poslp_solve(problem, options, &result));
+  const poslp_status status = poslp_result_status(result);
+  CHECK(poslp_result_summary(result)->bound <= poslp_result_summary(result)->objective);
+  poslp_result_free(result);
+  return status;
+}
+
+static int keep_and_stop(const poslp_progress* progress, void* user) {
+  *(double*)user = progress->bound;
+  return 1;
+}
+
+static int flag_is_set(void* user) { return *(int*)user; }
+
+static void test_limits_callbacks_and_warm_start(void) {
+  poslp_problem* problem = ring();
+  poslp_options* options;
+  poslp_result *cold, *warm;
+  double bound_seen = -1;
+  int flag = 1;
+  OK(poslp_options_create(&options));
+  OK(poslp_options_set_real(options, "eps", 1e-7));
+  OK(poslp_options_set_string(options, "method", "pdhg"));
+  OK(poslp_options_set_integer(options, "threads", 2));
+  OK(poslp_options_set_integer(options, "seed", 3));
+
+  OK(poslp_options_set_integer(options, "max_iterations", 1));
+  CHECK(status_of(problem, options) == POSLP_ITERATION_LIMIT);
+  OK(poslp_options_set_integer(options, "max_iterations", INT64_MAX));
+  OK(poslp_options_set_real(options, "time_limit", 0));
+  CHECK(status_of(problem, options) == POSLP_TIME_LIMIT);
+  OK(poslp_options_set_real(options, "time_limit", INFINITY));
+  OK(poslp_options_set_progress_callback(options, keep_and_stop, &bound_seen));
+  CHECK(status_of(problem, options) == POSLP_INTERRUPTED && bound_seen >= 0);
+  OK(poslp_options_set_progress_callback(options, NULL, NULL));
+  OK(poslp_options_set_stop_callback(options, flag_is_set, &flag));
+  CHECK(status_of(problem, options) == POSLP_INTERRUPTED);
+  flag = 0;
+
+  OK(poslp_solve(problem, options, &cold));
+  const poslp_progress first = *poslp_result_summary(cold);
+  CHECK(first.gap <= 1e-7 && strcmp(poslp_result_method(cold), "pdhg") == 0);
+  OK(poslp_options_set_warm_start(options, poslp_result_x(cold), poslp_result_y(cold),
+                                  poslp_result_z(cold)));
+  poslp_result_free(cold);
+  OK(poslp_solve(problem, options, &warm));
+  CHECK(has_optimum(warm, first.objective));
+  CHECK(poslp_result_summary(warm)->iterations < first.iterations / 2);
+  poslp_result_free(warm);
+
+  OK(poslp_options_set_warm_start(options, VECTOR(1, 2), kNone, kNone));
+  REFUSED(poslp_solve(problem, options, &warm), "warm_x has 2 entries");
+  OK(poslp_options_set_warm_start(options, kNone, kNone, kNone));
+  OK(poslp_options_set_string(options, "method", "simplex"));
+  REFUSED(poslp_solve(problem, options, &warm), "method 'simplex' is unknown");
+  CHECK(warm == NULL);
+  poslp_options_free(options);
+  poslp_problem_free(problem);
+}
+
+static void test_bad_matrices(void) {
+  poslp_matrix* A;
+#define CREATE(rows, cols, offsets, offset_count, indices, values, count) \
+  poslp_matrix_create32(rows, cols, POSLP_CSR, offsets, offset_count, indices, values, count, &A)
+  REFUSED(CREATE(-1, 2, kOffsets, 4, kIndices, NULL, 4), "is -1 by 2");
+  REFUSED(CREATE(3, INT64_MAX, kOffsets, 4, kIndices, NULL, 4), "each must be from 0");
+  REFUSED(CREATE(4, 2, kOffsets, 4, kIndices, NULL, 4), "offsets has 4 entries, but 5");
+  REFUSED(CREATE(3, 2, NULL, 4, kIndices, NULL, 4), "offsets is NULL");
+  REFUSED(CREATE(3, 2, kOffsets, 4, NULL, NULL, 4), "indices is NULL");
+  REFUSED(CREATE(3, 2, kOffsets, 4, kIndices, NULL, -4), "indices cannot have -4 entries");
+  REFUSED(CREATE(3, 2, kOffsets, 4, kIndices, NULL, 3), "only 3 entries");
+  REFUSED(CREATE(2, 2, kOffsets + 1, 3, kIndices, NULL, 4), "offsets[0] is 1");
+  REFUSED(CREATE(3, 2, kIndices, 4, kIndices, NULL, 4), "offsets[2] is 0");
+  REFUSED(CREATE(3, 1, kOffsets, 4, kIndices, NULL, 4), "indices[1] is 1");
+  REFUSED(CREATE(1, 2, kOffsets, 2, (int32_t[]){-1}, NULL, 1), "indices[0] is -1");
+  REFUSED(CREATE(3, 2, kOffsets, 4, kIndices, VECTOR(1, 1, NAN, 1).data, 4), "row 2, column 0");
+  REFUSED(CREATE(1, 2, kOffsets, 2, kIndices, VECTOR(-1).data, 1), "is -1");
+  REFUSED(CREATE(1, 2, kOffsets, 2, kIndices, VECTOR(INFINITY).data, 1), "is inf");
+  REFUSED(poslp_matrix_create64(1, 2, POSLP_CSR, (int64_t[]){0, 1}, 2, (int64_t[]){1LL << 32}, NULL,
+                                1, &A),
+          "indices[0] is 4294967296");
+  REFUSED(poslp_matrix_create32(3, 2, 0, kOffsets, 4, kIndices, NULL, 4, &A), "layout is 0");
+  REFUSED(poslp_matrix_create32(3, 2, POSLP_CSR, kOffsets, 4, kIndices, NULL, 4, NULL),
+          "matrix is NULL");
+  CHECK(A == NULL);
+}
+
+static void test_bad_problems(void) {
+  poslp_matrix *A = factory(POSLP_CSR), *At = factory(POSLP_CSC);
+  poslp_problem* p;
+  poslp_result* result;
+  REFUSED(poslp_problem_packing(NULL, kNone, kNone, kNone, &p), "A is NULL");
+  REFUSED(poslp_problem_packing(A, VECTOR(1, 1), kNone, kNone, &p), "b has 2 entries, but 3");
+  REFUSED(poslp_problem_packing(A, (poslp_vector){kValues, 0}, kNone, kNone, &p), "b has 0");
+  REFUSED(poslp_problem_packing(A, (poslp_vector){kValues, 1 << 30}, kNone, kNone, &p), "b has");
+  REFUSED(poslp_problem_packing(A, (poslp_vector){NULL, 3}, kNone, kNone, &p), "b is NULL");
+  REFUSED(poslp_problem_covering(A, kNone, VECTOR(1, -1), kNone, &p), "c[1] is -1");
+  REFUSED(poslp_problem_covering(A, kNone, kNone, VECTOR(NAN, 1), &p), "upper[0] is nan");
+  REFUSED(poslp_problem_mixed(A, kNone, At, kNone, kNone, &p), "P has 2 columns, but C has 3");
+  REFUSED(poslp_problem_feasibility(A, kNone, NULL, kNone, kNone, &p), "C is NULL");
+  REFUSED(poslp_problem_general(A, kNone, kNone, VECTOR(1, INFINITY), kNone, &p), "c[1] is inf");
+  CHECK(p == NULL);
+  REFUSED(poslp_solve(NULL, NULL, &result), "problem is NULL");
+  OK(poslp_problem_general(A, VECTOR(0, 2, 0), VECTOR(1, 1, 1), kNone, kNone, &p));
+  REFUSED(poslp_solve(p, NULL, &result), "row 1 has the bounds 2 and 1");
+  REFUSED(poslp_solve(p, NULL, NULL), "result is NULL");
+  poslp_problem_free(p);
+  poslp_matrix_free(At);
+  poslp_matrix_free(A);
+}
+
+static void test_bad_options_change_nothing(void) {
+  poslp_problem* problem = ring();
+  poslp_options* o;
+  char long_name[5000] = {0};
+  OK(poslp_options_create(&o));
+  REFUSED(poslp_options_set_real(o, "eps", NAN), "eps is nan");
+  REFUSED(poslp_options_set_real(o, "time_limit", -1), "time_limit is -1");
+  REFUSED(poslp_options_set_real(o, "threads", 2), "no real option 'threads'");
+  REFUSED(poslp_options_set_real(o, memset(long_name, 'x', 4999), 2), "no real option 'xxx");
+  REFUSED(poslp_options_set_real(o, NULL, 1), "name is NULL");
+  REFUSED(poslp_options_set_real(NULL, "eps", 0.1), "options is NULL");
+  REFUSED(poslp_options_set_integer(o, "threads", 1LL << 32), "threads is 4294967296");
+  REFUSED(poslp_options_set_integer(o, "max_iterations", -1), "max_iterations is -1");
+  REFUSED(poslp_options_set_integer(o, "seed", -1), "seed is -1");
+  REFUSED(poslp_options_set_string(o, "schedule", "fast"), "schedule is 'fast'");
+  REFUSED(poslp_options_set_string(o, "method", NULL), "value is NULL");
+  REFUSED(poslp_options_set_warm_start(o, VECTOR(1), VECTOR(NAN), kNone), "warm_y[0] is nan");
+  REFUSED(poslp_options_set_warm_start(NULL, kNone, kNone, kNone), "options is NULL");
+  REFUSED(poslp_options_set_stop_callback(NULL, NULL, NULL), "options is NULL");
+  CHECK(status_of(problem, o) == POSLP_OPTIMAL);
+  poslp_options_free(o);
+  poslp_problem_free(problem);
+}
+
+static void test_names_and_null_handles(void) {
+  CHECK(strcmp(poslp_status_name(POSLP_STALLED), "stalled") == 0);
+  CHECK(strcmp(poslp_status_name(POSLP_TIME_LIMIT), "time_limit") == 0);
+  CHECK(strcmp(poslp_status_name(POSLP_OK), "unknown") == 0);
+  CHECK(!poslp_result_status(NULL) && !poslp_result_summary(NULL) && !poslp_result_x(NULL).data);
+  CHECK(!poslp_result_method(NULL) && !poslp_result_history(NULL, 0));
+  poslp_matrix_free(NULL);
+  poslp_problem_free(NULL);
+  poslp_options_free(NULL);
+}
+
+int main(void) {
+  CHECK(poslp_last_error()[0] == '\0');
+  test_every_kind();
+  test_limits_callbacks_and_warm_start();
+  test_bad_matrices();
+  test_bad_problems();
+  test_bad_options_change_nothing();
+  test_names_and_null_handles();
+  printf("%d passed, %d failed\n", passed, failed);
+  return failed == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}

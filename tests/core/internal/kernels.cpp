@@ -1,0 +1,102 @@
+#include <algorithm>
+
+#include "dense.hpp"
+#include "sparse/matrix.hpp"
+#include "sparse/product.hpp"
+
+namespace poslp::detail {
+namespace {
+
+// Calls body(dense, sparse, workers) for matrices of one shard and of many, with and without
+// values.
+void for_each_case(
+    const std::function<void(const Dense&, const SparseMatrix&, const Workers&)>& body) {
+  for (const auto& [rows, cols] : {std::pair{1, 1}, {40, 9}, {5, 300}, {3000, 200}}) {
+    for (const bool weighted : {false, true}) {
+      const Dense dense = Dense::random(rows, cols, 0.45, weighted, rows);
+      for (const int threads : {1, 3}) {
+        check::note(std::to_string(rows) + " rows, " + std::to_string(threads) + " threads");
+        body(dense, *Access::storage(dense.sparse()), Workers(threads));
+      }
+    }
+  }
+}
+
+Numbers expanded(const Lines& lines, Index j) {
+  Numbers line(lines.width);
+  lines.for_each(j, [&](Index i, double a) { line.at(i) += a; });
+  return line;
+}
+
+TEST(products_agree_with_dense_arithmetic) {
+  for_each_case([](const Dense& dense, const SparseMatrix& A, const Workers& workers) {
+    const Numbers x = random_numbers(A.cols(), 1);
+    Numbers y = random_numbers(A.rows(), 2), out(A.rows(), -1);
+    for (Index i = 1; i < A.rows(); i += 3) y[i] = 0;
+    CHECK(agree(A.times(workers, x), dense.times(x)));
+    CHECK(agree(A.transposed_times(workers, y), dense.transposed().times(y)));
+    Product(workers, A.given()).multiply(x, out);
+    CHECK(agree(out, dense.times(x)));
+  });
+}
+
+TEST(products_have_the_same_bits_on_any_number_of_threads) {
+  for_each_case([](const Dense&, const SparseMatrix& A, const Workers& workers) {
+    const Numbers x = random_numbers(A.cols(), 3), y = random_numbers(A.rows(), 4);
+    CHECK(A.times(workers, x) == A.times(Workers(2), x));
+    CHECK(A.transposed_times(workers, y) == A.transposed_times(Workers(2), y));
+  });
+}
+
+TEST(folds_find_the_extremes_of_a_line) {
+  const Dense dense = Dense::random(60, 12, 0.5, true, 5);
+  const Matrix matrix = dense.sparse();
+  const Lines& lines = Access::storage(matrix)->given();
+  for (Index j = 0; j < lines.count; ++j) {
+    const double largest = std::ranges::max(dense.row(j));
+    CHECK(lines.max(j, 0, [](Index, double a) { return a; }) == largest);
+    CHECK(lines.min(j, 0, [](Index, double a) { return -a; }) == -largest);
+  }
+}
+
+TEST(transposing_keeps_every_entry_and_sorts_the_indices) {
+  LineStore reused;
+  for_each_case([&](const Dense& dense, const SparseMatrix& A, const Workers& workers) {
+    transpose(workers, A.given(), reused);
+    const Lines columns = reused.view();
+    const Dense expected = dense.transposed();
+    CHECK(columns.count == A.cols() && columns.entries() == A.nonzeros());
+    CHECK((columns.value == nullptr) == (A.given().value == nullptr));
+    for (Index j = 0; j < columns.count; ++j) {
+      CHECK(expanded(columns, j) == expected.row(j));
+      CHECK(std::is_sorted(columns.index + columns.start[j], columns.index + columns.start[j + 1]));
+    }
+  });
+}
+
+TEST(a_submatrix_has_the_chosen_entries) {
+  for_each_case([](const Dense& dense, const SparseMatrix& A, const Workers& workers) {
+    const auto rows = workers.select(Shards(A.rows()), [](Index i) { return i % 3 != 1; });
+    const auto cols = workers.select(Shards(A.cols()), [](Index j) { return j % 2 == 0; });
+    const auto part = A.submatrix(workers, rows, cols);
+    CHECK(part->rows() == count_of(rows) && part->cols() == count_of(cols));
+    for (Index i = 0; i < part->rows(); ++i) {
+      const Numbers row = expanded(part->by_row(workers), i);
+      for (Index j = 0; j < part->cols(); ++j) CHECK(row[j] == dense.row(rows[i])[cols[j]]);
+    }
+  });
+}
+
+TEST(unsorted_duplicate_and_zero_entries_are_tidied) {
+  const std::vector<std::int64_t> offsets{0, 4, 4, 6}, indices{2, 0, 2, 1, 1, 1};
+  const Numbers values{1, 5, 2, 0, 3, 4};
+  const Matrix matrix(3, 3, Layout::csc, offsets, indices, values);
+  const Lines rows = Access::storage(matrix)->by_row(Workers(1));
+  CHECK(matrix.nonzeros() == 3);
+  CHECK(expanded(rows, 0) == Numbers{5, 0, 0});
+  CHECK(expanded(rows, 1) == Numbers{0, 0, 7});
+  CHECK(expanded(rows, 2) == Numbers{3, 0, 0});
+}
+
+}  // namespace
+}  // namespace poslp::detail
