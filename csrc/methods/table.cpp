@@ -6,10 +6,12 @@
 namespace poslp::detail {
 
 extern const Method kAuto, kSweep, kPdhg;
+extern const Method kGradient, kStateless, kAccelerated, kSoftmax, kAreaConvex;
 
 namespace {
 
-constexpr std::array kMethods = {&kAuto, &kSweep, &kPdhg};
+constexpr std::array kMethods = {&kAuto,      &kSweep,       &kPdhg,    &kGradient,
+                                 &kStateless, &kAccelerated, &kSoftmax, &kAreaConvex};
 
 bool solves(const Method& method, ModelKind kind) {
   return kind == ModelKind::pure    ? method.pure != nullptr

@@ -1,0 +1,83 @@
+// The papers state their problems with all bounds and costs equal to 1. This is that view of a
+// matrix: the scales stay outside it, so nothing is copied and a 0/1 matrix stays one.
+#pragma once
+
+#include "certify/monitor.hpp"
+#include "sparse/product.hpp"
+
+namespace poslp::detail {
+
+// `factor` over each value.
+Vector reciprocals(Values values, double factor = 1);
+
+// Entry (i, j) is constraint_scale[i] * a * variable_scale[j]. The published methods take every
+// product, and every sum or maximum along a side, from here.
+class ScaledMatrix {
+ public:
+  // Products count their entries on `monitor`, unless that is null.
+  ScaledMatrix(const Workers& workers, Monitor* monitor, const Lines& by_variable,
+               const Lines& by_constraint);
+
+  Vector variable_scale, constraint_scale;  // ones at first
+
+  Index variables() const { return by_variable().count; }
+  Index constraints() const { return by_constraint().count; }
+  const Lines& by_variable() const { return to_prices_.lines(); }
+  const Lines& by_constraint() const { return to_loads_.lines(); }
+
+  // out = A x. The second form reads only the variables that are not 0.
+  void loads(Values x, MutableValues out);
+  void sparse_loads(Values x, MutableValues out);
+  // out = A'y.
+  void prices(Values y, MutableValues out);
+  // For some entries of A'y: set y once, then ask for each. The caller counts the entries.
+  void set_multipliers(Values y);
+  double price(Index j) const { return variable_scale[j] * by_variable().dot(j, scaled_y_.data()); }
+
+  Vector largest_per_variable() const;
+  Vector smallest_per_variable() const;
+  Vector largest_per_constraint() const;
+  // The constraint in which variable j has its largest entry.
+  Index heaviest_constraint(Index j) const;
+
+  // x and y in the units of the unscaled matrix.
+  Vector unscaled_point(Values x, double factor = 1) const;
+  Vector unscaled_multipliers(Values y, double factor = 1) const;
+
+  template <class Body>
+  void for_variables(Body&& body) const {
+    workers_.for_each(Shards(variables(), kItemWeight), body);
+  }
+  template <class Term>
+  double sum_over_variables(Term&& term) const {
+    return workers_.sum(Shards(variables(), kItemWeight), term);
+  }
+  template <class Term>
+  double max_over_variables(Term&& term) const {
+    return workers_.max(Shards(variables(), kItemWeight), term);
+  }
+  template <class Body>
+  void for_constraints(Body&& body) const {
+    workers_.for_each(Shards(constraints(), kItemWeight), body);
+  }
+  template <class Term>
+  double sum_over_constraints(Term&& term) const {
+    return workers_.sum(Shards(constraints(), kItemWeight), term);
+  }
+  template <class Term>
+  double max_over_constraints(Term&& term) const {
+    return workers_.max(Shards(constraints(), kItemWeight), term);
+  }
+
+ private:
+  static constexpr double kItemWeight = 4;  // many of these loops take an exponential
+
+  void count(Offset entries) const;
+
+  const Workers& workers_;
+  Monitor* monitor_;
+  Product to_prices_, to_loads_;
+  Vector scaled_x_, scaled_y_;
+};
+
+}  // namespace poslp::detail

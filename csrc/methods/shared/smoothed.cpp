@@ -1,0 +1,161 @@
+#include "methods/shared/smoothed.hpp"
+
+namespace poslp::detail {
+namespace {
+
+const Side& variables_of(const DualPair& pair, bool is_packing) {
+  return is_packing ? pair.pack : pair.cover;
+}
+
+Vector scaled_bounds(const Side& side, double factor) {
+  Vector out = copy_of(side.upper);
+  for (Index k = 0; k < count_of(out); ++k) out[k] *= side.weight[k] * factor;
+  return out;
+}
+
+// The least entry of the kind, over the lines that have any.
+double least_entry(const ScaledMatrix& A, Unit unit) {
+  const Vector entry = unit == Unit::largest_per_constraint ? A.largest_per_constraint()
+                       : unit == Unit::largest_per_variable ? A.largest_per_variable()
+                                                            : A.smallest_per_variable();
+  const auto inverse = [&](Index k) { return entry[k] > 0 ? 1 / entry[k] : 0; };
+  const double most = unit == Unit::largest_per_constraint ? A.max_over_constraints(inverse)
+                                                           : A.max_over_variables(inverse);
+  return most > 0 ? 1 / most : 1;
+}
+
+}  // namespace
+
+Smoothed::Smoothed(const Workers& workers, Monitor* monitor, const DualPair& pair, bool is_packing,
+                   Unit unit, double to)
+    : A(workers, monitor, variables_of(pair, is_packing).lines,
+        variables_of(pair, !is_packing).lines),
+      sign(is_packing ? 1 : -1) {
+  const Side &variables = variables_of(pair, is_packing),
+             &constraints = variables_of(pair, !is_packing);
+  A.variable_scale = reciprocals(variables.weight);
+  A.constraint_scale = reciprocals(constraints.weight);
+  objective_unit_ = to / least_entry(A, unit);
+  A.variable_scale = reciprocals(variables.weight, objective_unit_);
+  largest = A.largest_per_variable();
+  width_ = larger(A.max_over_variables([&](Index j) { return largest[j]; }), 1);
+  upper = scaled_bounds(variables, 1 / objective_unit_);
+  cap = scaled_bounds(constraints, 1 / objective_unit_);
+}
+
+SmoothedState Smoothed::state_at(Vector x) {
+  SmoothedState state{std::move(x), Vector(A.constraints()), Vector(A.constraints()),
+                      Vector(A.variables())};
+  for (Index j = 0; j < count_of(upper); ++j) state.x[j] = smaller(state.x[j], upper[j]);
+  update_loads(state);
+  update_multipliers(state);
+  update_feedback(state);
+  return state;
+}
+
+void Smoothed::update_multipliers(SmoothedState& state) const {
+  const double penalty = A.sum_over_constraints([&](Index i) {
+    const double y = state.y[i] = multiplier(i, state.load[i]);
+    if (y < bound_at(cap, i)) return mu * y;
+    return y * (mu + sign * (state.load[i] - 1) - mu * std::log(y));
+  });
+  state.potential = penalty - sign * A.sum_over_variables([&](Index j) { return state.x[j]; });
+}
+
+void Smoothed::update_feedback(SmoothedState& state) {
+  A.prices(state.y, state.feedback);
+  A.for_variables([&](Index j) { state.feedback[j] = sign * (state.feedback[j] - 1); });
+}
+
+double Smoothed::violation(const SmoothedState& state) const {
+  return A.max_over_constraints([&](Index i) { return sign * (state.load[i] - 1); });
+}
+
+double Smoothed::residual(const SmoothedState& state) const {
+  const double gain = A.sum_over_variables([&](Index j) {
+    const double x = state.x[j], v = state.feedback[j];
+    return v > 0 ? x * v : -v * smaller(x, bound_at(upper, j) - x);
+  });
+  return gain / A.sum_over_variables([&](Index j) { return state.x[j]; });
+}
+
+SmoothedRun::SmoothedRun(const PureModel& model, Run& run, bool is_packing, Unit unit, double to)
+    : run(run),
+      f(run.workers, &run.monitor, model.pair(run.workers), is_packing, unit, to),
+      model_(model),
+      is_primal_(is_packing == model.is_packing) {
+  certify_warm_start(model, run);
+}
+
+Vector SmoothedRun::scaled(Values x) const {
+  Vector out(x.size());
+  for (Index j = 0; j < count_of(x); ++j) {
+    // No optimum has a variable beyond 1e30 here, and the limit keeps all sums finite.
+    out[j] = clamped(x[j] / f.A.variable_scale[j], 0, smaller(bound_at(f.upper, j), 1e30));
+  }
+  return out;
+}
+
+Vector SmoothedRun::warm_start() const {
+  return scaled(is_primal_ ? run.iterate.x : run.iterate.y);
+}
+
+Vector SmoothedRun::best_point() const {
+  const std::optional<Vector>& best = is_primal_ ? run.monitor.best_x() : run.monitor.best_y();
+  return best ? scaled(*best) : Vector();
+}
+
+void SmoothedRun::certify(const SmoothedState& state, Values y) {
+  ScaledMatrix& A = f.A;
+  const auto is_firm = [&](Index i) { return state.y[i] < bound_at(f.cap, i); };
+  double load = 0, price = 1;
+  if (fits_worst_) {
+    load = f.sign * A.max_over_constraints(
+                        [&](Index i) { return is_firm(i) ? f.sign * state.load[i] : -kInfinity; });
+    Vector prices(A.variables());
+    A.prices(y, prices);
+    price = -f.sign * A.max_over_variables([&](Index j) {
+      return bound_at(f.upper, j) == kInfinity ? -f.sign * prices[j] : -kInfinity;
+    });
+  } else {
+    const auto weight = [&](Index i) { return is_firm(i) ? state.y[i] : 0; };
+    load = A.sum_over_constraints([&](Index i) { return weight(i) * state.load[i]; }) /
+           A.sum_over_constraints(weight);
+  }
+  fits_worst_ = !fits_worst_;
+  const auto inverse = [](double size) { return size > 0 && size < kInfinity ? 1 / size : 1; };
+  const Vector point = A.unscaled_point(state.x, inverse(load));
+  const Vector multipliers = A.unscaled_multipliers(y, f.objective_unit() * inverse(price));
+  detail::certify(run.workers, run.monitor, model_, is_primal_ ? point : multipliers,
+                  is_primal_ ? multipliers : point);
+}
+
+void SmoothedRun::certify_fully(const SmoothedState& state, Values y) {
+  for (int way = 0; way < 2 && !run.monitor.has_verdict(); ++way) certify(state, y);
+}
+
+Smoothing::Smoothing(SmoothedRun& on) : on_(on), log_size_(1 + std::log(on.f.A.constraints())) {
+  // Any coarser, and constraints with no load at all would hold the variables back.
+  const Vector heaviest = on.f.A.largest_per_constraint();
+  const double lightest = 1 / on.f.A.max_over_constraints([&](Index i) { return 1 / heaviest[i]; });
+  const double unit = 1 / on.f.A.max_over_variables([&](Index j) { return 1 / on.f.largest[j]; });
+  const double coarsest =
+      0.5 / (log_size_ + std::log(larger(on.f.is_packing() ? unit : lightest, 1)));
+  on.f.mu = smaller(coarsest, larger(on.run.monitor.error(), on.run.options.eps) / 2);
+}
+
+bool Smoothing::adapt(double residual) {
+  const Monitor& monitor = on_.run.monitor;
+  const double gap = monitor.error(), mu = on_.f.mu;
+  const Probe& probe = on_.run.probe;
+  // At the minimum of f the gap is at most mu log_size, so a larger one is not mu's doing.
+  const bool is_settled =
+      residual < probe.setting("res", 0.3) * gap && gap < probe.setting("ls", 1) * mu * log_size_;
+  const bool is_stuck = monitor.iterations() > 3 * changed_at_ + 1000;
+  if (!is_settled && !is_stuck && mu < gap * probe.setting("top", 1)) return false;
+  on_.f.mu *= probe.setting("shrink", 0.7);
+  changed_at_ = monitor.iterations();
+  return true;
+}
+
+}  // namespace poslp::detail
