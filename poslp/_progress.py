@@ -1,13 +1,60 @@
 """Progress lines on standard error."""
 
+import math
+import os
 import sys
 
 from ._result import Progress
 
+_LIVE_INTERVAL, _PLAIN_INTERVAL = 0.1, 1.0  # seconds
+
+
+def _line(progress: Progress) -> str:
+    def shown(value: float, digits: int) -> str:
+        return f"{value:.{digits}g}" if math.isfinite(value) else "-"
+
+    line = (
+        f"{progress.seconds:7.2f} s  objective {shown(progress.objective, 8):<13} "
+        f"bound {shown(progress.bound, 8):<13} gap {shown(progress.gap, 2):<7}"
+    )
+    if 0 < progress.violation < math.inf:
+        line += f" violation {progress.violation:.2g}"
+    return line.rstrip()
+
 
 def print_progress(progress: Progress) -> None:
-    print(
-        f"{progress.seconds:8.3f} s  objective {progress.objective:<14.8g} "
-        f"bound {progress.bound:<14.8g} gap {progress.gap:.2e}",
-        file=sys.stderr,
-    )
+    if sys.stderr is not None:
+        print(_line(progress), file=sys.stderr, flush=True)
+
+
+class ProgressDisplay:
+    """A callback that keeps one live line on a terminal, and prints a line a second elsewhere."""
+
+    def __init__(self) -> None:
+        self._is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._due = 0.0
+        self._drawn = 0
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.seconds < self._due:
+            return
+        self._due = progress.seconds + (_LIVE_INTERVAL if self._is_live else _PLAIN_INTERVAL)
+        if not self._is_live:
+            print_progress(progress)
+            return
+        # A line that wraps cannot be drawn over.
+        room = self._room()
+        line = _line(progress)
+        line = line if len(line) <= room else " ".join(line.replace("objective", "obj").split())
+        print(f"\r{line.ljust(self._drawn)[:room]}", end="", file=sys.stderr, flush=True)
+        self._drawn = len(line)
+
+    def _room(self) -> int:
+        return (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+
+    def __enter__(self) -> "ProgressDisplay":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._drawn:
+            print(f"\r{' ' * self._room()}\r", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,77 @@
+"""Arguments that several commands take."""
+
+import argparse
+import os
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+
+from .._errors import InputError
+from .._files.atomic import check_writable
+from .._files.formats import FORMATS
+from .._progress import ProgressDisplay, print_progress
+from .._result import Progress
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="an MPS, LP, OR-Library or Matrix Market file, plain or in gzip, bzip2 or xz",
+    )
+    parser.add_argument(
+        "--format",
+        choices=FORMATS,
+        type=str.lower,
+        metavar="NAME",
+        help=f"{', '.join(FORMATS)} (default: told by the content)",
+    )
+    sense = parser.add_mutually_exclusive_group()
+    sense.add_argument(
+        "--maximize",
+        action="store_const",
+        const=True,
+        help="maximise, whatever the file says; makes an OR-Library or Matrix Market file a "
+        "packing problem",
+    )
+    sense.add_argument(
+        "--minimize",
+        dest="maximize",
+        action="store_const",
+        const=False,
+        help="minimise, whatever the file says",
+    )
+
+
+def add_solver_arguments(parser: argparse.ArgumentParser, methods: str) -> None:
+    add = parser.add_argument
+    add("--eps", type=float, default=1e-3, help="the gap to prove, 1e-8 to 0.5 (default: 1e-3)")
+    add("--method", default="auto", metavar="NAME", help=f"auto (default), {methods}")
+    add("--threads", type=int, metavar="N", help="default: all that are available")
+    add("--time-limit", type=float, metavar="SECONDS", help="stop with the best answer by then")
+    add("--max-iterations", type=int, metavar="N", help="stop after so many iterations")
+    add("--seed", type=int, default=0, metavar="N", help="fixes the answer's bits (default: 0)")
+
+
+def add_progress_arguments(parser: argparse.ArgumentParser) -> None:
+    noise = parser.add_mutually_exclusive_group()
+    noise.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    noise.add_argument("-v", "--verbose", action="store_true", help="print every progress line")
+
+
+def progress_callback(
+    options: argparse.Namespace,
+) -> AbstractContextManager[Callable[[Progress], None] | None]:
+    if options.quiet:
+        return nullcontext()
+    return nullcontext(print_progress) if options.verbose else ProgressDisplay()
+
+
+def check_outputs(source: str, *outputs: str | None) -> None:
+    """Fails before the solve, not after it."""
+    taken = {os.path.realpath(source): "the input"}
+    for path in outputs:
+        if path is not None:
+            check_writable(path)
+            if (target := os.path.realpath(path)) in taken:
+                raise InputError(f"{path} cannot be written: it is also {taken[target]}")
+            taken[target] = "another output"

@@ -1,0 +1,71 @@
+"""`poslp densest`: the densest subgraph of an edge list."""
+
+import argparse
+
+from .._files.solution import is_csv, json_value, write_csv, write_json
+from .._options import checked_options
+from . import arguments, console
+
+SUMMARY = "find the densest subgraph of a graph"
+DESCRIPTION = """Finds the node set with the most edge weight per node, and proves a bound that no
+set exceeds. Self-loops are dropped; a repeated or reversed edge counts once."""
+
+FORMAT, VERSION = "poslp-densest", 1
+
+_SHOWN_NODES = 10
+_SETTINGS = ("eps", "method", "threads", "time_limit", "max_iterations", "seed")
+_SCALARS = ("status", "density", "bound", "gap", "eps", "method", "iterations", "passes", "seconds")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = console.EXIT_HELP
+    add, switch = parser.add_argument, argparse.BooleanOptionalAction
+    add(
+        "file", metavar="GRAPH", help="an edge list, CSV or Matrix Market file, plain or compressed"
+    )
+    add("--delimiter", metavar="CHAR", help="between the fields (default: told by the content)")
+    add("--header", action=switch, help="whether the first line is names or counts, not an edge")
+    add("--weighted", action=switch, help="whether to read a column of weights")
+    arguments.add_solver_arguments(parser, "area_convex or softmax")
+    add("-o", "--output", metavar="PATH", help="save the nodes: JSON, or CSV if PATH ends so")
+
+
+def run(options: argparse.Namespace) -> int:
+    from .. import graphs
+    from .._files.edges import read_edges
+
+    settings = {name: getattr(options, name) for name in _SETTINGS}
+    checked_options(**settings)
+    arguments.check_outputs(options.file, options.output)
+    delimiter = "\t" if options.delimiter in ("tab", r"\t") else options.delimiter
+    graph = read_edges(
+        options.file, delimiter=delimiter, header=options.header, weighted=options.weighted
+    )
+    found = graphs.densest_subgraph(graph, **settings)
+    fields = {name: json_value(getattr(found, name)) for name in _SCALARS}
+    fields["size"] = len(found.nodes)
+    edge = "edge" if graph.weights is None else "weighted edge"
+    sizes = console.counted(len(graph.labels), "node"), console.counted(len(graph.edges), edge)
+    summary = {
+        "graph": ", ".join(sizes),
+        "status": found.status,
+        "density": console.value_text(found.density),
+        "bound": console.value_text(found.bound),
+        "gap": console.gap_text(found.gap),
+        "size": console.counted(len(found.nodes), "node"),
+        "nodes": console.listed(list(map(str, found.nodes[:_SHOWN_NODES])), len(found.nodes)),
+        "work": console.work_text(found),
+    }
+    with console.finishing():
+        try:
+            if options.json:
+                console.print_json(fields)
+            else:
+                console.print_table(summary)
+        finally:
+            if options.output is not None and is_csv(options.output):
+                write_csv(options.output, ("node",), found.nodes)
+            elif options.output is not None:
+                stamp = {"format": FORMAT, "version": VERSION}
+                write_json(options.output, stamp | fields | {"nodes": found.nodes})
+    return console.Exit[found.status]

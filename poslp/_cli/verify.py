@@ -1,0 +1,52 @@
+"""`poslp verify`: checks a saved solution against its model."""
+
+import argparse
+import dataclasses
+import math
+
+from .._check import Report, verify
+from .._files import read
+from .._files.solution import Solution
+from .._result import Status
+from . import arguments, console
+
+SUMMARY = "check a saved solution against its model"
+DESCRIPTION = """Recomputes a JSON solution's claims from the model, with NumPy and SciPy alone.
+Exits with 0 if they hold, 1 if they do not, and 2 if a file cannot be read."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_model_arguments(parser)
+    parser.add_argument("solution", metavar="SOLUTION", help="from `poslp solve --output`")
+    parser.add_argument("--eps", type=float, help="hold 'optimal' to this gap (default: its own)")
+
+
+def run(options: argparse.Namespace) -> int:
+    saved = Solution(options.solution)
+    # A solve's --maximize need not be repeated; the reader tells if the file says otherwise.
+    maximize = saved.maximize if options.maximize is None else options.maximize
+    problem = read(options.file, format=options.format, maximize=maximize)
+    result = saved.result(problem)
+    sense = "maximise" if maximize else "minimise"
+    flaw = saved.mismatch(problem)
+    if saved.maximize != maximize:
+        flaw = f"the solution is not for the sense '{sense}'"
+    report = (
+        Report(False, math.inf, math.inf, flaw)
+        if flaw
+        else verify(problem, result, eps=options.eps)
+    )
+    if options.json:
+        console.print_json(dataclasses.asdict(report) | {"status": result.status})
+    elif not report.ok:
+        console.print_table({"verdict": "rejected", "reason": report.reason})
+    else:
+        rows = {"verdict": "ok", "model": f"{sense}, {console.size_text(problem.A)}"}
+        rows["status"] = result.status
+        if result.status not in (Status.infeasible, Status.unbounded):
+            rows["objective"] = console.value_text(result.objective)
+            rows["bound"] = console.value_text(result.bound)
+            rows["gap"] = console.gap_text(report.gap)
+            rows["violation"] = f"{report.violation:.3g}"
+        console.print_table(rows)
+    return 0 if report.ok else console.Exit.rejected

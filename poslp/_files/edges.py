@@ -1,0 +1,167 @@
+"""`read_edges`: a graph from an edge list or a Matrix Market file."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Floats
+from .._errors import InputError
+from .._native import files
+from ..graphs._edge_list import EdgeList
+from .edge_layout import Layout, find_layout
+from .matrix_market import is_matrix_market, read_matrix
+from .model import claimed_count
+from .text import FilePath, TextFile, open_text
+
+# Finds a label that is not an integer in its one plain spelling. '007' and '7' stay apart.
+_NO_INTEGER = re.compile(rb"^(?!(?:0|-?[1-9]\d{0,17})$).", re.MULTILINE)
+# With fewer edges, a first line far above all other nodes may well be an edge.
+_CONVINCING_EDGES = 20
+
+
+class _Graph(NamedTuple):
+    edges: NDArray[Any]
+    weights: Floats | None
+    labels: Sequence[Any]
+
+
+def read_edges(
+    path: FilePath,
+    *,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    weighted: bool | None = None,
+) -> EdgeList:
+    """Reads an undirected graph from an edge list or a Matrix Market file, plain or compressed.
+
+    Each line gives two nodes and perhaps a weight. Labels are integers if all are, and else text.
+    The content tells the layout, unless the keywords do: `delimiter` is one character, where a
+    space means any white space; `header` says whether the first line is no edge but names or
+    counts; `weighted` says whether to read weights. Self-loops are dropped and repeated or
+    reversed edges count once, as `EdgeList` describes.
+    """
+    if delimiter is not None and not (
+        isinstance(delimiter, str) and re.fullmatch(r"[\t !#-~]", delimiter)
+    ):
+        raise InputError(f"delimiter is {delimiter!r}; it must be one character, such as ','")
+    for name, flag in (("header", header), ("weighted", weighted)):
+        if flag is not None and not isinstance(flag, bool):
+            raise InputError(f"{name} is {flag!r}; it must be True, False or None")
+    with open_text(path) as file:
+        if is_matrix_market(file):
+            graph = _from_matrix(file, weighted)
+        else:
+            graph = _from_lines(file, find_layout(file, delimiter, header, weighted), header)
+    is_unit = graph.weights is None or (graph.weights == 1).all()
+    return EdgeList(graph.edges, None if is_unit else graph.weights, graph.labels, source=file.name)
+
+
+def _from_matrix(file: TextFile, weighted: bool | None) -> _Graph:
+    A, is_mirrored = read_matrix(file)
+    if A.shape[0] != A.shape[1]:
+        raise InputError(f"the matrix is {A.shape[0]} by {A.shape[1]}, but a graph's is square")
+    is_edge = (A.data != 0) & ((A.row >= A.col) | (not is_mirrored))
+    edges, weights = np.column_stack([A.row[is_edge], A.col[is_edge]]), A.data[is_edge]
+    if weighted is not False and (weights < 0).any():
+        row, column = edges[np.argmin(weights)] + 1
+        raise InputError(
+            f"the entry ({row}, {column}) is {weights.min():g}; weights are at least 0"
+        )
+    return _Graph(edges, None if weighted is False else weights, range(1, A.shape[0] + 1))
+
+
+def _from_lines(file: TextFile, layout: Layout, header: bool | None) -> _Graph:
+    reader = files.EdgeReader(
+        layout.separator,
+        layout.first_line,
+        layout.columns,
+        layout.source,
+        layout.target,
+        layout.weight,
+    )
+    for block in file.blocks():
+        reader.feed(block)
+    names, ends, given = reader.take()
+    edges, weights = ends.reshape(-1, 2), given if layout.weight >= 0 else None
+    may_have_header = header is None and len(edges) > 1
+    if _NO_INTEGER.search(names):
+        labels = file.decode(names).split("\n")[:-1]
+        if may_have_header and not layout.has_header and edges[1:].min() > 1 < len(edges) - 2:
+            file.notices.append(
+                f"line {layout.first_line} is read as an edge, although {labels[0]!r} and "
+                f"{labels[ends[1]]!r} come nowhere else; pass header=True (--header) if it is none"
+            )
+        _check_edge_count(layout, len(edges))
+        return _Graph(edges, weights, labels)
+
+    values = np.array(names.split(), dtype=np.int64)
+    if (
+        may_have_header
+        and not layout.counts
+        and _starts_with_counts(layout, values, edges, weights, file)
+    ):
+        edges, weights = edges[1:], None if weights is None else weights[1:]
+    _check_edge_count(layout, len(edges))
+    return _numbered(layout, values, edges, weights)
+
+
+def _used(values: NDArray[Any], edges: NDArray[Any]) -> NDArray[Any]:
+    is_used = np.zeros(values.size, dtype=bool)
+    is_used[edges] = True
+    return np.asarray(values[is_used])
+
+
+def _starts_with_counts(
+    layout: Layout,
+    values: NDArray[Any],
+    edges: NDArray[Any],
+    weights: Floats | None,
+    file: TextFile,
+) -> bool:
+    """Whether what was read as the first edge is 'nodes edges', or 'nodes nodes edges'."""
+    nodes, claimed = values[edges[0]].tolist()
+    if layout.columns == 3 and weights is not None and nodes == claimed:
+        claimed = float(weights[0])
+    elif layout.columns != 2:
+        return False
+    others, held = _used(values, edges[1:]), len(edges) - 1
+    if not (nodes == others.size or 0 <= others.min() <= others.max() <= nodes):
+        return False
+    could_be_node = claimed <= max(nodes, others.max()) + 1
+    if claimed != held and (could_be_node or held < _CONVINCING_EDGES):
+        return False
+    if could_be_node:
+        file.notices.append(
+            f"line {layout.first_line} is read as the counts of nodes and edges; pass "
+            "header=False (--no-header) if it is an edge"
+        )
+    layout.counts_line, layout.counts = layout.first_line, (nodes, int(claimed))
+    return True
+
+
+def _check_edge_count(layout: Layout, held: int) -> None:
+    """A file may list each edge in both directions, and count it once."""
+    if len(layout.counts) == 2 and held not in (layout.counts[1], 2 * layout.counts[1]):
+        raise InputError(
+            f"line {layout.counts_line}: it announces {layout.counts[1]} edges, but {held} follow, "
+            "so the file is truncated or the count is wrong; if the line is an edge, pass "
+            "header=False (--no-header)"
+        )
+
+
+def _numbered(
+    layout: Layout, values: NDArray[Any], edges: NDArray[Any], weights: Floats | None
+) -> _Graph:
+    """Sorts integer labels. A count of nodes brings in those without an edge."""
+    labels = np.sort(_used(values, edges))
+    # A lone number may also count the edges.
+    if layout.counts and (len(layout.counts) == 2 or layout.counts[0] != len(edges)):
+        nodes = claimed_count("nodes", layout.counts[0], edges.size, layout.counts_line)
+        first = 0 if labels.size and labels[0] == 0 else 1
+        if labels.size == 0 or (labels[0] >= 0 and labels[-1] < first + nodes):
+            positions = (values - first).astype(np.int32)
+            return _Graph(positions[edges], weights, range(first, first + nodes))
+    return _Graph(np.searchsorted(labels, values).astype(np.int32)[edges], weights, labels.tolist())

@@ -1,0 +1,55 @@
+"""An LP as a file states it, positive or not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Sparse
+from .._errors import InputError
+from .._problems import PositiveLP
+
+MAX_COUNT = 2**31 - 2
+# A header may claim this many rows or columns beyond the entries that its file holds.
+MAX_EMPTY = 10**7
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model:
+    format: str
+    A: Sparse
+    row_lower: Floats
+    row_upper: Floats
+    c: Floats
+    lower: Floats | None = None
+    upper: Floats | None = None
+    maximize: bool = False
+    offset: float = 0.0
+    row_names: list[str] | None = None
+    col_names: list[str] | None = None
+
+    def problem(self) -> PositiveLP:
+        fields = {name: value for name, value in vars(self).items() if name != "format"}
+        return PositiveLP(**fields)
+
+
+def unit_model(
+    format: str, A: Sparse, c: Floats, maximize: bool, upper: Floats | None = None
+) -> Model:
+    """Maximise c·x with A x ≤ 1, or minimise it with A x ≥ 1."""
+    ones, free = np.ones(A.shape[0]), np.full(A.shape[0], np.inf)
+    low, high = (-free, ones) if maximize else (ones, free)
+    return Model(
+        format=format, A=A, row_lower=low, row_upper=high, c=c, upper=upper, maximize=maximize
+    )
+
+
+def claimed_count(noun: str, claimed: float, held: int, line: int) -> int:
+    """Checks a header's count before memory is set aside for it. The file has `held` numbers."""
+    claim = f"line {line}: the header claims {claimed:.15g} {noun}"
+    if claimed < 0 or claimed != int(claimed):
+        raise InputError(f"{claim}, which is no count")
+    if claimed > MAX_COUNT:
+        raise InputError(f"{claim}; the limit is {MAX_COUNT}")
+    if claimed > held + MAX_EMPTY:
+        raise InputError(f"{claim}, but the file holds only {held} numbers")
+    return int(claimed)

@@ -1,0 +1,196 @@
+"""Solution files: versioned JSON that can be read back, and CSV."""
+
+import csv
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats
+from .._errors import InputError
+from .._problems import PositiveLP
+from .._result import Result, Status
+from .atomic import atomic_write
+from .text import FilePath, open_text
+
+FORMAT, VERSION = "poslp-solution", 1
+
+_CLAIMS = ("objective", "bound", "gap", "violation", "eps")
+_SCALARS = ("status", *_CLAIMS, "method", "iterations", "passes", "seconds")
+_NOT_FINITE = {"Infinity": math.inf, "-Infinity": -math.inf, "NaN": math.nan}
+
+
+def json_value(value: Any) -> Any:
+    """JSON has no infinite numbers. These strings convert back in Python and in JavaScript."""
+    return json.dumps(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def scalar_fields(result: Result) -> dict[str, Any]:
+    return {name: json_value(getattr(result, name)) for name in _SCALARS}
+
+
+def names_of(problem: PositiveLP) -> tuple[Sequence[str], Sequence[str]]:
+    """Of rows and of columns. A file without names numbers them from 1."""
+    rows, cols = problem.A.shape
+    return problem.row_names or _numbered(rows), problem.col_names or _numbered(cols)
+
+
+def _numbered(count: int) -> list[str]:
+    return list(map(str, range(1, count + 1)))
+
+
+def conflict_names(problem: PositiveLP, result: Result) -> list[str]:
+    if problem.row_names is not None:
+        return list(result.conflict)
+    return [str(int(place.strip("A[]")) + 1) for place in result.conflict]
+
+
+def is_csv(path: FilePath) -> bool:
+    return Path(path).suffix.lower() == ".csv"
+
+
+def csv_text(name: object) -> str:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    text = str(name)
+    is_risky = text.startswith(("\t", "\r", "'")) or text.lstrip().startswith(tuple("=+-@＝＋－＠"))
+    return f"'{text}" if is_risky and isinstance(name, str) else text
+
+
+def write_csv(
+    path: FilePath, header: Sequence[str], names: Sequence[Any], *columns: Floats
+) -> None:
+    texts = list(map(csv_text, names))
+    joined = "".join(texts)
+    # Some spreadsheets also split at these, and only a byte-order mark tells them of UTF-8.
+    quoting = csv.QUOTE_NONNUMERIC if ";" in joined or "\t" in joined else csv.QUOTE_MINIMAL
+    with atomic_write(path) as file:
+        file.write("" if joined.isascii() else "\ufeff")
+        writer = csv.writer(file, quoting=quoting)  # type: ignore[arg-type]
+        writer.writerow(header)
+        writer.writerows(zip(texts, *(column.tolist() for column in columns), strict=True))
+
+
+def write_json(path: FilePath, document: dict[str, Any]) -> None:
+    with atomic_write(path) as file:
+        json.dump(document, file, indent=1, ensure_ascii=False, allow_nan=False)
+        file.write("\n")
+
+
+def write_solution(path: FilePath, problem: PositiveLP, result: Result) -> None:
+    rows, cols = names_of(problem)
+    if is_csv(path):
+        write_csv(path, ("name", "value"), cols, result.x)
+        return
+
+    def named(names: Sequence[str], vector: Floats | None) -> dict[str, Any] | None:
+        if vector is None:
+            return None
+        return dict(zip(names, map(json_value, vector.tolist()), strict=True))
+
+    write_json(
+        path,
+        {
+            "format": FORMAT,
+            "version": VERSION,
+            "sense": "maximize" if problem.maximize else "minimize",
+            **scalar_fields(result),
+            "conflict": conflict_names(problem, result),
+            "x": named(cols, result.x),
+            "y": named(rows, result.y),
+            "z": None if result.z is None else list(map(json_value, result.z.tolist())),
+            "ray_origin": named(cols, result.ray_origin),
+        },
+    )
+
+
+class Solution:
+    """A JSON solution file with its fields checked, not yet matched to a model."""
+
+    def __init__(self, path: FilePath) -> None:
+        with open_text(path) as file:
+            document = _parsed(file.text())
+            self.name = file.name
+            self.maximize = _choice(document, "sense", ("minimize", "maximize")) == "maximize"
+            self._status = Status(_choice(document, "status", tuple(map(str, Status))))
+            self._claims = {name: _number(name, document.get(name)) for name in _CLAIMS}
+            self._x, self._y = _named(document, "x"), _named(document, "y")
+            has_origin = document.get("ray_origin") is not None
+            self._origin = _named(document, "ray_origin") if has_origin else None
+
+    def mismatch(self, problem: PositiveLP) -> str:
+        """A name that only the model or only the solution has, in a sentence; or ''."""
+        rows, cols = names_of(problem)
+        for noun, names, values in (("variable", cols, self._x), ("row", rows, self._y)):
+            for name in names:
+                if name not in values:
+                    return f"the solution lacks the model's {noun} {name!r}"
+            if len(values) > len(names):
+                return f"the model lacks the solution's {noun} {min(values.keys() - names)!r}"
+        return ""
+
+    def shares_variables_with(self, problem: PositiveLP) -> bool:
+        return not self._x.keys().isdisjoint(names_of(problem)[1])
+
+    def result(self, problem: PositiveLP) -> Result:
+        """Matches values by name. What the file does not name is 0."""
+        rows, cols = names_of(problem)
+
+        def vector(names: Sequence[str], values: dict[str, float]) -> Floats:
+            return np.array([values.get(name, 0.0) for name in names], dtype=np.float64)
+
+        fields: dict[str, Any] = {"x": vector(cols, self._x), "y": vector(rows, self._y)}
+        origin = None if self._origin is None else vector(cols, self._origin)
+        return Result(status=self._status, ray_origin=origin, **(fields | self._claims))
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        name = next(name for name, _ in pairs if found.pop(name, found) is found)
+        raise InputError(f"it gives {name!r} twice")
+    return found
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    hint = "a solution file is the JSON that `poslp solve --output FILE.json` writes"
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats, parse_int=float)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: it is not JSON ({error.msg}); {hint}") from None
+    except RecursionError:
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"it is not a solution; {hint}")
+    version = _number("version", document.get("version"))
+    if version != VERSION:
+        raise InputError(f"it has format version {version:g}, but this poslp reads only {VERSION}")
+    return document
+
+
+def _choice(document: dict[str, Any], field: str, choices: tuple[str, ...]) -> str:
+    value = document.get(field)
+    if value not in choices:
+        raise InputError(f"{field} is {value!r:.60}; it must be one of {', '.join(choices)}")
+    return str(value)
+
+
+def _number(field: str, value: object) -> float:
+    if isinstance(value, float):
+        return value
+    if isinstance(value, str) and value in _NOT_FINITE:
+        return _NOT_FINITE[value]
+    shown = "missing" if value is None else f"{value!r:.60}"
+    raise InputError(f"{field} is {shown}; it must be a number")
+
+
+def _named(document: dict[str, Any], field: str) -> dict[str, float]:
+    values = document.get(field)
+    if not isinstance(values, dict):
+        raise InputError(f"{field} must be an object that gives a number for each name")
+    for name, value in values.items():
+        if not isinstance(value, float):
+            values[name] = _number(f"{field}[{name!r}]", value)
+    return values
