@@ -82,9 +82,11 @@ Vector run_on_rest(const Method& method, const Task& task, const Settlement& set
     };
     const RowBlock& original = task.program.blocks[0];
     const Vector lower_scale = scale_of(original.lower), upper_scale = scale_of(original.upper);
-    run_method(
-        method.general,
-        {*first.A, first.lower, first.upper, rest.cost, rest.upper, lower_scale, upper_scale}, run);
+    const Vector shift_size = settled.restrict_rows(context.row_shift_size);
+    run_method(method.general,
+               {*first.A, first.lower, first.upper, rest.cost, rest.upper, lower_scale, upper_scale,
+                shift_size},
+               run);
   }
   Vector y = run.monitor.best_y().value_or(Vector());
   flip_packing_rows(y);
@@ -174,8 +176,8 @@ Values checked_start(const char* name, Values start, std::int64_t length) {
 }
 
 Values checked_upper(Values upper, std::int64_t cols, Vector& storage) {
-  return upper.empty() ? upper
-                       : checked_bounds("upper", upper, cols, Allowed::nonnegative, storage);
+  if (!upper.empty()) check_vector("upper", upper, cols, Allowed::nonnegative);
+  return with_infinities(upper, storage);
 }
 
 template <class Problem>
@@ -262,19 +264,12 @@ Result solve(const General& problem, const Options& options, const Context& cont
   check_options(options);
   check_vector("c", problem.c, cols, Allowed::finite);
   Vector lower_storage, upper_storage, upper;
-  const RowBlock block{
-      Access::storage(problem.A),
-      checked_bounds("row_lower", problem.row_lower, rows, Allowed::any_number, lower_storage),
-      checked_bounds("row_upper", problem.row_upper, rows, Allowed::any_number, upper_storage)};
-  for (Index i = 0; i < rows; ++i) {
-    if (block.lower[i] > block.upper[i] || block.lower[i] == kInfinity ||
-        block.upper[i] == -kInfinity) {
-      refuse("row ", i, " has the bounds ", block.lower[i], " and ", block.upper[i],
-             ", with no number between them");
-    }
-  }
-  if (!context.row_shift.empty())
-    check_vector("row_shift", context.row_shift, rows, Allowed::finite);
+  check_row_bounds(problem.row_lower, problem.row_upper, rows);
+  const RowBlock block{Access::storage(problem.A),
+                       with_infinities(problem.row_lower, lower_storage),
+                       with_infinities(problem.row_upper, upper_storage)};
+  checked_start("row_shift", context.row_shift, rows);
+  checked_start("row_shift_size", context.row_shift_size, rows);
   const Task task{.kind = ModelKind::general,
                   .program = {{block}, problem.c, checked_upper(problem.upper, cols, upper)},
                   .goal = {.fixed = context.objective_shift},

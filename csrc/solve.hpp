@@ -8,9 +8,9 @@ namespace poslp::detail {
 struct Context {
   // Set when variables were shifted to lower bounds of 0, so that the gap and the violation are
   // those of the caller's problem: the terms that left the objective, in the problem's own sense,
-  // and what was subtracted from each row's bounds.
+  // and what was subtracted from each row's bounds, and the size of its terms.
   Terms objective_shift;
-  Values row_shift;
+  Values row_shift, row_shift_size;
   Probe probe;
 };
 

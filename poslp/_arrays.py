@@ -1,4 +1,4 @@
-"""Turns what callers pass into checked float64 vectors and matrices, never changing the original."""
+"""Turns what callers pass into checked float64 vectors and matrices, leaving it unchanged."""
 
 from typing import Any, TypeAlias
 

@@ -60,7 +60,7 @@ def _request(job: Job) -> core.Request:
         options.seed,
     )
     request.warm_x, request.warm_y, request.warm_z = job.start
-    request.row_shift = job.shift.rows
+    request.row_shift, request.row_shift_size = job.shift.rows, job.shift.row_sizes
     request.shift_objective(job.shift.positive_terms, job.shift.negative_terms)
     if on_progress is not None:
         request.on_progress = lambda progress: on_progress(_progress(progress))

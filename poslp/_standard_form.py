@@ -33,6 +33,7 @@ class Shift:
     positive_terms: float = 0.0
     negative_terms: float = 0.0
     rows: Floats | None = None
+    row_sizes: Floats | None = None  # of the terms in `rows`
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,12 +88,12 @@ def standard_form(problem: Problem) -> StandardForm:
     sign = -1.0 if problem.maximize else 1.0
     c, upper = sign * problem.c, problem.upper
     lower = problem.lower if problem.lower is not None and problem.lower.any() else None
-    row_shift = None
+    row_shift = row_sizes = None
     if lower is not None:
-        row_shift, noise = A @ lower, _SHIFT_ROUNDING * (A @ np.abs(lower))
+        row_shift, row_sizes = A @ lower, A @ np.abs(lower)
         row_lower, row_upper = row_lower - row_shift, row_upper - row_shift
-        row_lower[np.abs(row_lower) <= noise] = 0
-        row_upper[np.abs(row_upper) <= noise] = 0
+        row_lower[np.abs(row_lower) <= _SHIFT_ROUNDING * row_sizes] = 0
+        row_upper[np.abs(row_upper) <= _SHIFT_ROUNDING * row_sizes] = 0
         upper = None if upper is None else upper - lower
 
     core: CoreProblem
@@ -106,7 +107,8 @@ def standard_form(problem: Problem) -> StandardForm:
     shift = Shift()
     if lower is not None:
         terms = c * lower
-        shift = Shift(float(terms[terms > 0].sum()), float(-terms[terms < 0].sum()), row_shift)
+        sums = (float(terms[terms > 0].sum()), float(-terms[terms < 0].sum()))
+        shift = Shift(*sums, row_shift, row_sizes)
     return StandardForm(core, shift, sign, problem.offset, row_signs, lower, problem.upper)
 
 

@@ -40,7 +40,7 @@ HeldMatrix make_matrix(std::int64_t rows, std::int64_t cols, bool by_column, py:
 struct Request {
   Options options;
   detail::Context context;
-  OptionalDoubles warm_x, warm_y, warm_z, row_shift;
+  OptionalDoubles warm_x, warm_y, warm_z, row_shift, row_shift_size;
   py::object on_progress = py::none(), trace = py::none();
 };
 
@@ -52,6 +52,7 @@ Result solve_without_gil(const Problem& problem, const Request& request) {
   options.warm_y = view(request.warm_y);
   options.warm_z = view(request.warm_z);
   context.row_shift = view(request.row_shift);
+  context.row_shift_size = view(request.row_shift_size);
   options.should_stop = keyboard_interrupt_is_pending;
   if (!request.on_progress.is_none()) {
     options.on_progress = [&request](const Progress& progress) {
@@ -112,6 +113,7 @@ void define_request(py::module_& module) {
       .def_readwrite("warm_y", &Request::warm_y)
       .def_readwrite("warm_z", &Request::warm_z)
       .def_readwrite("row_shift", &Request::row_shift)
+      .def_readwrite("row_shift_size", &Request::row_shift_size)
       .def_readwrite("on_progress", &Request::on_progress)
       .def_readwrite("trace", &Request::trace)
       .def("shift_objective",

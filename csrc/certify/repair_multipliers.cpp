@@ -94,13 +94,17 @@ Terms enforce_multipliers(const Workers& workers, const GeneralModel& model, con
     return !fit_column(model, columns, j, y);
   });
   Terms bound;
+  double shifted = 0;
   for (const Index j : paid) {
     const double excess = columns.lines.dot(j, y.data()) - cost_at(columns, j);
     if (excess > 0) bound.negative += bound_at(columns.upper, j) * excess;
   }
   for (Index i = 0; i < count_of(y); ++i) {
     if (y[i] != 0) bound.add(y[i] * loss_rate(model, i, y[i]));
+    if (!model.shift_size.empty()) shifted += std::abs(y[i] * model.shift_size[i]);
   }
+  // Terms that cancel leave their rounding behind. Twice what the check takes off is given up.
+  bound.negative += 4e-12 * (smaller(bound.positive, bound.negative) + shifted);
   return bound;
 }
 

@@ -23,7 +23,7 @@ bool factors_columns(Index rows, Index cols, bool has_equalities) {
 
 // One bound of a variable or of a row's activity. An absent bound has a price of 0.
 struct Barrier {
-  double room = 1, price = 0;
+  double at = 0, room = 1, price = 0;
   double target = 0;  // the change wanted in room * price
   double price_step = 0;
 
@@ -36,6 +36,17 @@ struct Item {
   Barrier low, high;
 
   double stiffness() const { return low.price / low.room + high.price / high.room; }
+
+  // The room to the nearer bound is the most accurate number, so the others follow it.
+  void follow_nearer_bound() {
+    if (low.exists() && (!high.exists() || low.room < high.room)) {
+      value = low.at + low.room;
+      if (high.exists()) high.room = high.at - low.at - low.room;
+    } else if (high.exists()) {
+      value = high.at - high.room;
+      if (low.exists()) low.room = high.at - low.at - high.room;
+    }
+  }
 };
 
 class InteriorPoint {
@@ -56,13 +67,16 @@ class InteriorPoint {
     factor();
     const double mean = mean_product(0, 0);
     for_each_barrier([](Barrier& bound, double) { bound.target = -bound.room * bound.price; });
-    solve();
+    solve(1);
     auto [primal, dual] = step_lengths(1);
-    const double centre = mean * std::pow(mean_product(primal, dual) / mean, 3);
+    const double centre =
+        mean * larger(std::pow(mean_product(primal, dual) / mean, 3), 1 - kToBoundary);
     for_each_barrier([&](Barrier& bound, double room_step) {
       bound.target += centre - primal * dual * room_step * bound.price_step;
     });
-    solve();
+    // Where the feasible set has no inside, multipliers blow up if the rows are met before the
+    // products are small. So both fall at the same pace.
+    solve(1 - smaller(centre / mean, 1));
     std::tie(primal, dual) = step_lengths(kToBoundary);
     if (!(mean_product(primal, dual) > 1e-280) || !std::isfinite(mean_product(primal, dual))) {
       return false;
@@ -71,7 +85,7 @@ class InteriorPoint {
       bound.room += primal * room_step;
       bound.price += dual * bound.price_step;
     });
-    for (Item& item : items_) item.value += primal * item.step;
+    for (Item& item : items_) item.follow_nearer_bound();
     for (Index i = 0; i < rows_; ++i) y_[i] += dual * y_step_[i];
     return true;
   }
@@ -121,16 +135,16 @@ class InteriorPoint {
     multiply(run_.workers, problem_.by_row, x, reach);
     for (Index j = 0; j < cols_; ++j) {
       // A column that only relieves rows, as lambda does, starts where it relieves them all.
-      problem_.by_column.for_each(
-          j, [&](Index i, double a) { x[j] = larger(-2 * reach[i] / a, x[j]); });
+      x[j] = problem_.by_column.max(
+          j, x[j], [&](Index i, double a) { return a < 0 ? 2 * (x[j] - reach[i] / a) : 0; });
       worth = larger(std::abs(problem_.cost[j]) * x[j], worth);
     }
     multiply(run_.workers, problem_.by_row, x, reach);
     const auto place = [price = worth > 0 ? worth : 1](Item& item, double value, double low,
                                                        double high) {
       item.value = value;
-      if (low > -kInfinity && low < high) item.low = {value - low, price / (value - low)};
-      if (high < kInfinity && low < high) item.high = {high - value, price / (high - value)};
+      if (low > -kInfinity && low < high) item.low = {low, value - low, price / (value - low)};
+      if (high < kInfinity && low < high) item.high = {high, high - value, price / (high - value)};
     };
     for (Index j = 0; j < cols_; ++j) place(items_[j], x[j], 0, bound_at(problem_.upper, j));
     bool has_equalities = false;
@@ -204,7 +218,8 @@ class InteriorPoint {
     }
   }
 
-  void solve() {
+  // For a step that removes the given share of the rows' residuals.
+  void solve(double share) {
     const auto pull_on = [](const Item& item, double gradient) {
       return item.low.price - item.high.price - gradient + item.low.target / item.low.room -
              item.high.target / item.high.room;
@@ -213,7 +228,7 @@ class InteriorPoint {
     for (Index j = 0; j < cols_; ++j) pull[j] = pull_on(items_[j], problem_.cost[j] - pull[j]);
     for (Index i = 0; i < rows_; ++i) {
       const Item& row = items_[cols_ + i];
-      lack[i] = row.value - lack[i] + give_[i] * pull_on(row, y_[i]);
+      lack[i] = share * (row.value - lack[i]) + give_[i] * pull_on(row, y_[i]);
     }
     Vector dx(cols_, 0.0), dy(rows_, 0.0);
     add_solution(pull, lack, dx, dy);

@@ -48,6 +48,7 @@ struct GeneralModel {
   Values row_lower, row_upper, c, upper;
   // What a violation of each side is relative to: the size of the bound that the caller wrote.
   Values lower_scale, upper_scale;
+  Values shift_size;  // of the terms that the caller subtracted from both bounds; may be empty
 };
 
 // A start, or where a method left off. An empty part means zeros. Multipliers are >= 0, except that

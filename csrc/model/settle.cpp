@@ -16,16 +16,6 @@ bool all_positive(Values values) {
 
 double cost_at(Values cost, Index j) { return cost.empty() ? 0 : cost[j]; }
 
-Vector gathered(Values values, std::span<const Index> kept) {
-  Vector out(values.empty() ? 0 : kept.size());
-  for (Index k = 0; k < count_of(out); ++k) out[k] = values[kept[k]];
-  return out;
-}
-
-Vector side_or(Values side, Index rows, double absent) {
-  return side.empty() ? Vector(rows, absent) : copy_of(side);
-}
-
 }  // namespace
 
 Settlement::Settlement(const Workers& workers, const Program& program, bool hard_upper)
@@ -87,7 +77,7 @@ void Settlement::reduce(const Workers& workers) {
   Index first_row = 0;
   for (const RowBlock& block : original_.blocks) {
     const Index rows = block.A->rows();
-    Sides sides{side_or(block.lower, rows, -kInfinity), side_or(block.upper, rows, kInfinity)};
+    Sides sides{copy_or(block.lower, rows, -kInfinity), copy_or(block.upper, rows, kInfinity)};
     for (Index i = 0; i < rows; ++i) {
       if (sides.lower[i] <= 0) sides.lower[i] = -kInfinity;
       if (sides.upper[i] >= 0) continue;
@@ -99,7 +89,7 @@ void Settlement::reduce(const Workers& workers) {
   }
 
   // The most that each column can still take; 0 once it is settled.
-  Vector limit = side_or(original_.upper, cols_, kInfinity);
+  Vector limit = copy_or(original_.upper, cols_, kInfinity);
   const Vector blocked = count_per_column(workers, [](double, double upper) { return upper == 0; });
   for (Index j = 0; j < cols_; ++j) {
     if (blocked[j] > 0) limit[j] = 0;
@@ -227,7 +217,7 @@ Vector Settlement::restrict_rows(Values y) const {
 }
 
 Vector Settlement::restore_point(Values x) const {
-  Vector point = is_reduced_ ? fixed_ : side_or(x, cols_, 0);
+  Vector point = is_reduced_ ? fixed_ : copy_or(x, cols_, 0);
   if (is_reduced_) {
     for (Index k = 0; k < count_of(x); ++k) point[kept_cols_[k]] = x[k];
   }
@@ -239,7 +229,7 @@ Vector Settlement::restore_point(Values x) const {
 
 Vector Settlement::restore_multipliers(const Workers& workers, Values y,
                                        bool is_farkas_proof) const {
-  if (!is_reduced_) return side_or(y, rows_, 0);
+  if (!is_reduced_) return copy_or(y, rows_, 0);
   Vector multipliers(rows_, 0.0);
   for (Index k = 0; k < count_of(y); ++k) multipliers[kept_rows_[k]] = y[k];
   price_zero_rows(workers, is_farkas_proof ? Values() : original_.cost, multipliers);

@@ -34,9 +34,7 @@ void check_vector(const char* name, Values values, std::int64_t length, Allowed 
          " number", nonnegative ? " of at least 0" : "");
 }
 
-Values checked_bounds(const char* name, Values bounds, std::int64_t length, Allowed allowed,
-                      Vector& storage) {
-  check_vector(name, bounds, length, allowed);
+Values with_infinities(Values bounds, Vector& storage) {
   const double largest = std::nextafter(kInfiniteBound, 0.0);
   if (all_within(bounds, -largest, largest)) return bounds;
   storage = copy_of(bounds);
@@ -44,6 +42,17 @@ Values checked_bounds(const char* name, Values bounds, std::int64_t length, Allo
     if (std::abs(bound) >= kInfiniteBound) bound = std::copysign(kInfinity, bound);
   }
   return storage;
+}
+
+void check_row_bounds(Values lower, Values upper, std::int64_t rows) {
+  check_vector("row_lower", lower, rows, Allowed::any_number);
+  check_vector("row_upper", upper, rows, Allowed::any_number);
+  for (Index i = 0; i < rows; ++i) {
+    if (lower[i] > upper[i] || lower[i] >= kInfiniteBound || upper[i] <= -kInfiniteBound) {
+      refuse("row ", i, " has the bounds ", lower[i], " and ", upper[i],
+             ", with no number between them");
+    }
+  }
 }
 
 void check_options(const Options& options) {

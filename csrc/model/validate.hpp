@@ -9,11 +9,10 @@ namespace poslp::detail {
 enum class Allowed { finite, finite_nonnegative, nonnegative, any_number };
 
 void check_vector(const char* name, Values values, std::int64_t length, Allowed allowed);
+void check_row_bounds(Values lower, Values upper, std::int64_t rows);
 void check_options(const Options& options);
 
-// Checked bounds, with sizes of 1e20 and more made infinite. `storage` holds a copy if one is
-// needed.
-Values checked_bounds(const char* name, Values bounds, std::int64_t length, Allowed allowed,
-                      Vector& storage);
+// The bounds with sizes of 1e20 and more made infinite. `storage` holds a copy if one is needed.
+Values with_infinities(Values bounds, Vector& storage);
 
 }  // namespace poslp::detail

@@ -1,10 +1,13 @@
 #pragma once
 
 #include "sparse/lines.hpp"
+#include "support/double_double.hpp"
 
 namespace poslp::detail {
 
 // The dense Cholesky factor of  diag(diagonal) + sum over lines j of  line_j line_j' / divisor[j].
+// Such a sum squares the condition number, so a small one moves to twice the precision once its
+// pivots have lost most of their digits.
 class GramFactor {
  public:
   // The work of a factorisation in entries, given the sum of the lines' squared lengths.
@@ -15,11 +18,9 @@ class GramFactor {
   void solve(MutableValues vector) const;
 
  private:
-  double* row(Index i) { return lower_.data() + Offset{i} * (i + 1) / 2; }
-  const double* row(Index i) const { return lower_.data() + Offset{i} * (i + 1) / 2; }
-
-  Index size_ = 0;
-  Vector lower_;  // packed by row, with the inverse of each pivot on the diagonal
+  // One of these is in use: packed by row, with the inverse of each pivot on the diagonal.
+  Vector plain_;
+  std::vector<DoubleDouble> precise_;
 };
 
 }  // namespace poslp::detail

@@ -55,6 +55,28 @@ std::shared_ptr<const SparseMatrix> SparseMatrix::submatrix(const Workers& worke
   return std::make_shared<SparseMatrix>(layout_, std::move(store));
 }
 
+std::shared_ptr<const SparseMatrix> SparseMatrix::joined(const Workers& workers, Layout layout,
+                                                         const SparseMatrix& more) const {
+  const Lines first = lines(workers, layout), second = more.lines(workers, layout);
+  if (Offset{first.count} + second.count >= std::numeric_limits<Index>::max()) {
+    throw InputError("the matrix would have too many rows or columns");
+  }
+  const bool is_weighted = first.value != nullptr || second.value != nullptr;
+  LineStore store;
+  store.width = first.width;
+  store.index.reserve(first.entries() + second.entries());
+  store.value.reserve(is_weighted ? store.index.capacity() : 0);
+  for (const Lines& part : {first, second}) {
+    const Offset before = store.start.back();
+    for (Index j = 1; j <= part.count; ++j) store.start.push_back(before + part.start[j]);
+    store.index.insert(store.index.end(), part.index, part.index + part.entries());
+    if (part.value != nullptr)
+      store.value.insert(store.value.end(), part.value, part.value + part.entries());
+    if (is_weighted) store.value.resize(store.index.size(), 1.0);
+  }
+  return std::make_shared<SparseMatrix>(layout, std::move(store));
+}
+
 bool SparseMatrix::has_empty_row_or_column(const Workers& workers) const {
   const Offset* const start = given_.start;
   if (std::adjacent_find(start, start + given_.count + 1) != start + given_.count + 1) return true;

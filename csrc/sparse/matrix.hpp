@@ -49,6 +49,10 @@ class SparseMatrix {
   std::shared_ptr<const SparseMatrix> submatrix(const Workers& workers, std::span<const Index> rows,
                                                 std::span<const Index> cols) const;
 
+  // This matrix with the rows (csr) or columns (csc) of `more` after its own.
+  std::shared_ptr<const SparseMatrix> joined(const Workers& workers, Layout layout,
+                                             const SparseMatrix& more) const;
+
   bool has_empty_row_or_column(const Workers& workers) const;
   // Infinite if there is no entry.
   double smallest_entry(const Workers& workers) const;
@@ -69,6 +73,9 @@ class SparseMatrix {
 struct Access {
   static const std::shared_ptr<const SparseMatrix>& storage(const Matrix& matrix) {
     return matrix.storage_;
+  }
+  static void replace(Matrix& matrix, std::shared_ptr<const SparseMatrix> storage) {
+    matrix.storage_ = std::move(storage);
   }
 };
 

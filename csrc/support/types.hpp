@@ -56,6 +56,18 @@ Index count_of(const Container& container) {
   return static_cast<Index>(container.size());
 }
 
+// The entries at the given positions. An empty vector stays empty.
+inline Vector gathered(Values values, std::span<const Index> positions) {
+  Vector out(values.empty() ? 0 : positions.size());
+  for (Index k = 0; k < count_of(out); ++k) out[k] = values[positions[k]];
+  return out;
+}
+
+// A copy, or `count` times `absent` in place of an empty vector.
+inline Vector copy_or(Values values, Offset count, double absent) {
+  return values.empty() ? Vector(count, absent) : copy_of(values);
+}
+
 // GCC turns a comparison with a constant into a branch, which sparse data defeats. Hiding the
 // constant gets the single instruction, but keeps the loop from being vectorised.
 inline double hidden_if_constant(double b) {

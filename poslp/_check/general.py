@@ -12,6 +12,9 @@ from . import rules
 from .products import both_products
 from .rules import Answer, Assessment
 
+# A bound whose terms cancel by more than this multiple of itself gives up their rounding.
+_HARMLESS_CANCELLATION = 10
+
 
 class Program(NamedTuple):
     """Minimise c·x. `sign` is -1 where the caller maximises, and turns c, y and the values."""
@@ -50,7 +53,7 @@ def _magnitudes(A: Sparse) -> Sparse:
 
 
 def _lagrangian(lp: Program, c: Floats, y: Floats, load: Floats) -> tuple[float, float, bool]:
-    """The least of c·x − y·(A x − bounds) over the box; its terms' size; whether nothing rounded."""
+    """The least of c·x − y·(A x − bounds) over the box, its terms' size, and if it is exact."""
     terms, excess = row_terms(lp, y), load - c
     gaining = rules.beyond_rounding(excess, np.abs(c), lp.A, 1)
     if gaining.size:
@@ -143,7 +146,10 @@ def assess_general(lp: Program, answer: Answer, eps: float, threads: int) -> Ass
         return Assessment(lp.sign * math.inf, lp.sign * math.inf, 0.0, math.inf, flaw)
 
     activity, load = both_products(lp.A, x, y, threads)
-    objective, bound = rules.dot(lp.c, x), _lagrangian(lp, lp.c, y, load)[0]
+    objective = rules.dot(lp.c, x)
+    bound, size, _ = _lagrangian(lp, lp.c, y, load)
+    if size - abs(bound) > _HARMLESS_CANCELLATION * abs(bound):
+        bound -= rules.ROUNDING * (size - abs(bound))
     gap = rules.relative_gap(objective, bound, _cancellation_floor(lp, x))
     allowed = eps if answer.status == Status.optimal else math.inf
     violation, flaw = _point_flaw(lp, "x", x, activity, allowed)

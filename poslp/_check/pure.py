@@ -28,7 +28,8 @@ def assess_pure(
     if not flaw and not violation <= rules.ROUNDING:
         broken = rules.beyond_rounding(row_excess, b, A, 0)
         if broken.size:
-            flaw = f"x breaks row {broken[0]}: it gives {activity[broken[0]]:.12g} for {b[broken[0]]:.12g}"
+            row = broken[0]
+            flaw = f"x breaks row {row}: it gives {activity[row]:.12g} for {b[row]:.12g}"
 
     paid = rules.payment(
         column_excess, rules.beyond_rounding(column_excess, c, A, 1), problem.upper

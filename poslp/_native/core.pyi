@@ -40,6 +40,7 @@ class Request:
     warm_y: _Floats | None
     warm_z: _Floats | None
     row_shift: _Floats | None
+    row_shift_size: _Floats | None
     on_progress: Callable[[Progress], object] | None
     trace: Callable[[str, _Floats], object] | None
     def __init__(
