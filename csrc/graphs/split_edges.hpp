@@ -1,0 +1,59 @@
+// Edges whose weight is split between their ends. What a node holds in all is its load.
+#pragma once
+
+#include "support/types.hpp"
+#include "support/workers.hpp"
+
+namespace poslp::detail {
+
+struct SplitEdge {
+  Index first, second;
+  Index id;  // its place in the caller's graph
+  double weight;
+  double held;  // by `first`, from 0 to `weight`
+};
+
+using SplitEdges = Buffer<SplitEdge>;
+
+// Calls add(edge, totals) for each edge, and returns the `size` totals.
+template <class Edges, class Add>
+Vector accumulate(const Workers& workers, const Edges& edges, Index size, Add&& add) {
+  constexpr Offset kMaxCopies = 16, kLeastEdges = 1 << 15, kPollEvery = 1 << 18;
+  const Offset count = count_of(edges);
+  // Each copy of the totals must be worth clearing and adding up.
+  const Offset affordable = count / std::max(4 * Offset{size}, kLeastEdges);
+  int copies = 1;
+  while (2 * copies <= std::min(affordable, kMaxCopies)) copies *= 2;
+  std::vector<Vector> totals(copies);
+  workers.run(copies, [&](int copy) {
+    totals[copy].assign(size, 0.0);
+    double* const into = totals[copy].data();
+    for (Offset k = count * copy / copies, last = count * (copy + 1) / copies; k < last;) {
+      for (const Offset end = std::min(k + kPollEvery, last); k < end; ++k) add(edges[k], into);
+      workers.poll();
+    }
+  });
+  workers.for_ranges(Shards(size, copies), [&](Index begin, Index end) {
+    for (int copy = 1; copy < copies; ++copy) {
+      for (Index v = begin; v < end; ++v) totals[0][v] += totals[copy][v];
+    }
+  });
+  return std::move(totals[0]);
+}
+
+template <class Edges>
+Vector degrees_of(const Workers& workers, const Edges& edges, Index nodes) {
+  return accumulate(workers, edges, nodes, [](const SplitEdge& edge, double* degree) {
+    degree[edge.first] += edge.weight;
+    degree[edge.second] += edge.weight;
+  });
+}
+
+inline Vector loads_of(const Workers& workers, const SplitEdges& edges, Index nodes) {
+  return accumulate(workers, edges, nodes, [](const SplitEdge& edge, double* load) {
+    load[edge.first] += edge.held;
+    load[edge.second] += edge.weight - edge.held;
+  });
+}
+
+}  // namespace poslp::detail

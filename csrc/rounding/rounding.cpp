@@ -1,0 +1,169 @@
+// Rounds once on the whole problem, so that there is an answer. Independent trials then round at
+// random and search locally, on a core: the columns that the LP uses or nearly would.
+#include "rounding/rounding.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <optional>
+
+#include "rounding/local_search.hpp"
+#include "support/deadline.hpp"
+
+namespace poslp::detail {
+namespace {
+
+constexpr int kTrials = 4;
+constexpr int kRoundingsPerTrial = 4;
+constexpr double kCoreFactor = 2;  // times the columns in use
+constexpr double kLeastCore = 200;
+constexpr double kWeightFloor = 0.2;  // of the mean weight
+// A trial reads the matrix this many times, but no more than so many entries plus a few passes.
+constexpr double kSearchPasses = 2000, kSearchEntries = 1e7, kLeastSearchPasses = 10;
+
+// What it costs to violate each row: its multiplier, but never nothing.
+Vector row_weights(const IntegerProgram& program, Values y) {
+  const Index rows = count_of(y);
+  double mean = 0;
+  for (Index i = 0; i < rows; ++i) mean += y[i] * program.b[i] / rows;
+  const bool has_prices = mean > 0 && mean < kInfinity;
+  Vector weight(rows);
+  for (Index i = 0; i < rows; ++i) {
+    weight[i] = kWeightFloor * program.unit_of(i) + (has_prices ? y[i] / mean : 0);
+  }
+  return weight;
+}
+
+// Rounds each variable up if its fraction exceeds threshold().
+template <class Threshold>
+IntegerPoint rounded(const IntegerProgram& program, Threshold&& threshold) {
+  Vector x = copy_of(program.fractional);
+  for (double& value : x) {
+    const double whole = std::floor(value);
+    value = whole + (value > whole && value - whole > threshold() ? 1 : 0);
+  }
+  return IntegerPoint(program, std::move(x));
+}
+
+// No integer point has a loss that is notably below this, by weak duality.
+double least_loss(const IntegerProgram& program, Values y, Values price) {
+  const double sign = program.safe_step;
+  double bound = sign * std::inner_product(y.begin(), y.end(), program.b.begin(), 0.0);
+  for (Index j = 0; j < count_of(price); ++j) {
+    bound += smaller(sign * (program.c[j] - price[j]), 0) * program.upper[j];
+  }
+  const double noise = 1e-9 * std::abs(bound);
+  const bool is_whole = std::ranges::all_of(program.c, [](double c) { return c == std::floor(c); });
+  return is_whole ? std::ceil(bound - noise) : bound + noise;
+}
+
+Buffer<Index> core_columns(const IntegerProgram& program, Values x, Values price) {
+  Buffer<Index> core;
+  std::vector<std::pair<double, Index>> unused;
+  for (Index j = 0; j < count_of(x); ++j) {
+    if (x[j] > 0 || program.fractional[j] > 1e-3) {
+      core.push_back(j);
+    } else if (program.upper[j] > 0) {
+      unused.emplace_back(program.safe_step * (program.c[j] - price[j]), j);
+    }
+  }
+  const double wanted = larger((kCoreFactor - 1) * count_of(core), kLeastCore);
+  const auto last = unused.begin() + static_cast<Index>(smaller(wanted, count_of(unused)));
+  std::nth_element(unused.begin(), last, unused.end());
+  for (auto entry = unused.begin(); entry != last; ++entry) core.push_back(entry->second);
+  std::ranges::sort(core);
+  return core;
+}
+
+Vector entries_at(Values values, std::span<const Index> chosen) {
+  Vector entries(chosen.size());
+  std::ranges::transform(chosen, entries.begin(), [&](Index j) { return values[j]; });
+  return entries;
+}
+
+class Trials {
+ public:
+  Trials(const Workers& workers, const IntegerProgram& whole, Buffer<Index> chosen, Values x)
+      : workers_(workers),
+        chosen_(std::move(chosen)),
+        c_(entries_at(whole.c, chosen_)),
+        upper_(entries_at(whole.upper, chosen_)),
+        fractional_(entries_at(whole.fractional, chosen_)),
+        best_(kTrials, entries_at(x, chosen_)) {
+    copy_lines(workers, whole.columns, chosen_, columns_);
+    transpose(workers, columns_.view(), rows_);
+    core_ = {whole.safe_step, columns_.view(), whole.b, c_, upper_, fractional_};
+  }
+
+  void run(Values weight, double effort, double good_enough, std::uint64_t seed) {
+    const auto entries = static_cast<double>(core_.columns.entries());
+    const double budget =
+        effort * smaller(kSearchPasses * entries, kSearchEntries + kLeastSearchPasses * entries);
+    workers_.run(kTrials, [&](int trial) {
+      Random random(Random(seed).next() + trial);
+      Vector& best = best_[trial];
+      double record = IntegerPoint(core_, best).loss();
+      for (int k = 0; k < kRoundingsPerTrial; ++k) {
+        // The greedy steps choose better than chance, so they are left more and more to do.
+        const double caution = 1 + 0.5 * k;
+        IntegerPoint point = rounded(core_, [&] {
+          const double draw = caution * random.uniform();
+          return core_.safe_step > 0 ? draw : draw / (caution * caution);
+        });
+        point.complete_and_prune(workers_, weight);
+        if (point.loss() < record) {
+          record = point.loss();
+          best = point.x();
+        }
+      }
+      search_locally(workers_, core_, rows_.view(), weight, budget, good_enough, random, best);
+    });
+  }
+
+  // The best point so far, in all columns.
+  Vector best(Index cols) const {
+    const Vector& winner = *std::ranges::min_element(
+        best_, {}, [&](const Vector& x) { return IntegerPoint(core_, x).loss(); });
+    Vector x(cols, 0.0);
+    for (Index k = 0; k < count_of(chosen_); ++k) x[chosen_[k]] = winner[k];
+    return x;
+  }
+
+ private:
+  const Workers& workers_;
+  Buffer<Index> chosen_;
+  Vector c_, upper_, fractional_;
+  std::vector<Vector> best_;
+  LineStore columns_, rows_;
+  IntegerProgram core_{};
+};
+
+}  // namespace
+
+Rounded round_solution(const Relaxation& lp, double effort, const Options& options) {
+  const Workers patient(options.threads), limited(options.threads, Deadline(options));
+  const IntegerProgram whole{
+      lp.is_packing ? -1.0 : 1.0, lp.A.by_column(patient), lp.b, lp.c, lp.upper, lp.x};
+  const Vector weight = row_weights(whole, lp.y);
+  IntegerPoint first = rounded(whole, [] { return 0.5; });
+  first.complete_and_prune(patient, weight);
+
+  Rounded answer{first.x()};
+  std::optional<Trials> trials;
+  try {
+    const Vector price = lp.A.transposed_times(limited, lp.y);
+    const double good_enough = least_loss(whole, lp.y, price);
+    if (effort == 0 || first.loss() <= good_enough) return answer;
+    trials.emplace(limited, whole, core_columns(whole, first.x(), price), first.x());
+    trials->run(weight, effort, good_enough, options.seed);
+  } catch (const Stopped& stopped) {
+    answer.was_interrupted = stopped.status == Status::interrupted;
+  }
+  if (trials) {
+    IntegerPoint last(whole, trials->best(lp.A.cols()));
+    last.complete_and_prune(patient, weight);
+    if (last.loss() < first.loss()) answer.x = last.x();
+  }
+  return answer;
+}
+
+}  // namespace poslp::detail
