@@ -5,6 +5,7 @@
 #include "bindings/module.hpp"
 #include "files/edges.hpp"
 #include "files/numbers.hpp"
+#include "files/screen.hpp"
 
 namespace poslp::python {
 namespace {
@@ -14,6 +15,12 @@ using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
 py::str readable(const std::string& message) {
   return py::bytes(message).attr("decode")("utf-8", "backslashreplace");
+}
+
+py::list readable(const std::vector<std::string>& messages) {
+  py::list texts;
+  for (const std::string& message : messages) texts.append(readable(message));
+  return texts;
 }
 
 void translate_file_error(std::exception_ptr thrown) {
@@ -49,9 +56,7 @@ void define_edges(py::module_& module) {
   module.def("split_fields", [](Text line, char separator, Offset line_number) {
     std::vector<std::string> fields;
     split_fields(line, separator, line_number, fields);
-    py::list texts;
-    for (const std::string& field : fields) texts.append(readable(field));
-    return texts;
+    return readable(fields);
   });
   py::class_<EdgeReader>(module, "EdgeReader", py::module_local())
       .def(py::init([](char separator, Offset first, int columns, int from, int to, int weight) {
@@ -64,10 +69,38 @@ void define_edges(py::module_& module) {
       });
 }
 
+void define_screens(py::module_& module) {
+  py::class_<Screen>(module, "Screen", py::module_local())
+      .def("feed", [](Screen& screen, Text lines) { return py::bytes(screen.feed(lines)); })
+      .def("finish", [](Screen& screen) { return py::bytes(screen.finish()); })
+      .def_readonly("maximize", &Screen::maximize)
+      .def_readonly("entries", &Screen::entries)
+      .def_readonly("integers", &Screen::integers)
+      .def("notices", [](const Screen& screen) { return readable(screen.notices); })
+      .def("names",
+           [](const Screen& screen) {
+             return py::make_tuple(py::bytes(screen.rows.lines()),
+                                   py::bytes(screen.columns.lines()));
+           })
+      .def("set_aside",
+           [](Screen& screen) {
+             return py::make_tuple(to_array(std::move(screen.aside_rows)),
+                                   to_array(std::move(screen.aside_columns)),
+                                   to_array(std::move(screen.aside_values)));
+           })
+      .def("ranges", [](Screen& screen) {
+        return py::make_tuple(to_array(std::move(screen.range_rows)),
+                              to_array(std::move(screen.range_uppers)));
+      });
+  module.def("mps_screen", mps_screen);
+  module.def("lp_screen", lp_screen);
+}
+
 const Submodule kFiles("files", [](py::module_& module) {
   py::register_local_exception_translator(translate_file_error);
   define_numbers(module);
   define_edges(module);
+  define_screens(module);
 });
 
 }  // namespace

@@ -29,6 +29,7 @@ class EdgeReader {
 
   EdgeLayout layout_;
   Offset line_ = 0;
+  bool has_ended_ = false;
   std::vector<std::string> fields_;
 };
 

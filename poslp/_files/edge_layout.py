@@ -52,7 +52,8 @@ def find_layout(
             (
                 (number, text)
                 for number, text in enumerate(file.head.split(b"\n"), 1)
-                if text.strip(b" \t,;") and not text.lstrip().startswith((b"#", b"%"))
+                if text.strip(b" \t,;") not in (b"", b"-1")
+                and not text.lstrip().startswith((b"#", b"%"))
             ),
             _SAMPLE_LINES,
         )

@@ -1,42 +1,84 @@
-"""MPS and LP files, read by highspy."""
+"""MPS and LP files: screened (csrc/files/screen.hpp), read by highspy, and checked."""
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from .._arrays import Sparse
 from .._errors import InputError
+from .._native import files
 from .model import Model
 from .text import TextFile
 
 
 def read_with_highs(file: TextFile, format: str, maximize: bool | None) -> Model:
-    import highspy
-
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+    screen = files.mps_screen() if format == "mps" else files.lp_screen()
     with tempfile.TemporaryDirectory(prefix="poslp-") as folder:
-        copy = Path(folder, f"model.{format}")
-        with open(copy, "wb") as out:
-            out.writelines(file.blocks())
-        if highs.readModel(str(copy)) == highspy.HighsStatus.kError:
-            raise InputError(f"it is not a valid {format.upper()} file")
-    lp = highs.getLp()
-    if any(kind != highspy.HighsVarType.kContinuous for kind in lp.integrality_):
-        file.notices.append("integrality is relaxed")
-    matrix = lp.a_matrix_
-    arrays = (np.array(matrix.value_), np.array(matrix.index_, "i"), np.array(matrix.start_, "i"))
+        plain = Path(folder, f"plain.{format}")
+        with open(plain, "wb") as copy:
+            copy.writelines(map(screen.feed, file.blocks()))
+            copy.write(screen.finish())
+        highs = _loaded(plain)
+    row_names, col_names = (file.decode(names).split("\n")[:-1] for names in screen.names())
+    rows, cols = len(row_names), len(col_names)
+    if (highs.getNumRow(), highs.getNumCol(), highs.getNumNz()) != (rows, cols, screen.entries):
+        raise InputError("highspy reads another model than the file holds; try a newer highspy")
+
+    # These calls return arrays, where the fields of getLp() are lists. None of them is ever empty.
+    every_row, every_column = np.arange(rows, dtype=np.int32), np.arange(cols, dtype=np.int32)
+    row_lower, row_upper = (side[:rows] for side in highs.getRows(rows, every_row)[2:4])
+    c, lower, upper = (vector[:cols] for vector in highs.getCols(cols, every_column)[2:5])
+    ranges, range_uppers = screen.ranges()
+    row_upper[ranges] = range_uppers
+    _add_notices(file, screen, maximize)
     return Model(
         format=format,
-        A=sp.csc_array(arrays, shape=(lp.num_row_, lp.num_col_)),
-        row_lower=np.array(lp.row_lower_),
-        row_upper=np.array(lp.row_upper_),
-        c=np.array(lp.col_cost_),
-        lower=np.array(lp.col_lower_),
-        upper=np.array(lp.col_upper_),
-        maximize=lp.sense_ == highspy.ObjSense.kMaximize if maximize is None else maximize,
-        offset=lp.offset_,
-        row_names=lp.row_names_,
-        col_names=lp.col_names_,
+        A=_matrix(highs, screen, (rows, cols)),
+        row_lower=row_lower,
+        row_upper=row_upper,
+        c=c,
+        lower=lower,
+        upper=upper,
+        maximize=bool(screen.maximize if maximize is None else maximize),
+        offset=highs.getObjectiveOffset()[1],
+        row_names=row_names,
+        col_names=col_names,
     )
+
+
+def _loaded(plain: Path) -> Any:
+    try:
+        import highspy
+    except ImportError as error:
+        # highspy and ortools each bring their own HiGHS, and the second to load can fail.
+        raise InputError(f"this format needs highspy, which does not load: {error}") from None
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("infinite_cost", np.inf)
+    if highs.readModel(str(plain)) == highspy.HighsStatus.kError:
+        raise InputError("highspy refuses it; look for a range on a row whose bound is infinite")
+    return highs
+
+
+def _matrix(highs: Any, screen: files.Screen, shape: tuple[int, int]) -> Sparse:
+    A = sp.csc_array(shape)
+    if screen.entries:
+        _, starts, indices, values = highs.getColsEntries(shape[1], np.arange(shape[1], dtype="i"))
+        A = sp.csc_array((values, indices, np.append(starts, np.int32(values.size))), shape=shape)
+        A.sort_indices()
+    rows, columns, values = screen.set_aside()
+    return A + sp.csc_array((values, (rows, columns)), shape=shape) if values.size else A
+
+
+def _add_notices(file: TextFile, screen: files.Screen, maximize: bool | None) -> None:
+    if count := screen.integers:
+        plural = "s" * (count > 1)
+        file.notices.append(f"integrality is relaxed for {count} variable{plural}")
+    file.notices += screen.notices()
+    if None not in (maximize, screen.maximize) and maximize != screen.maximize:
+        senses = "maximise", "minimise"
+        stated, used = senses if screen.maximize else senses[::-1]
+        file.notices.append(f"it says {stated}, but is read as {used}, as asked")

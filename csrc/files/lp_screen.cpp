@@ -1,0 +1,338 @@
+// The screen for files in CPLEX's LP format.
+#include <cmath>
+
+#include "files/lp_tokens.hpp"
+#include "files/screen.hpp"
+
+namespace poslp::files {
+namespace {
+
+using detail::kInfiniteBound;
+using detail::kInfinity;
+
+enum class Section { start, objective, rows, bounds, integers, binaries, unsupported, end };
+
+// The objective or the row that is being read. It may run over many lines.
+struct Statement {
+  std::string label;
+  std::vector<std::pair<Index, double>> terms;  // one for each variable
+  double constant = 0;
+  // What is known of the current term.
+  std::optional<double> sign, coefficient;
+  bool has_term = false;
+  std::optional<Kind> comparison;
+  // The first part of 'number <= terms <= number'.
+  std::optional<std::pair<Kind, double>> opening;
+
+  bool is_fresh() const {
+    return label.empty() && !sign && !coefficient && !has_term && !comparison && !opening;
+  }
+};
+
+class LpScreen final : public Screen {
+  void read_line(Text line) override {
+    split_lp_line(line, line_number(), tokens_);
+    for (at_ = 0; peek().kind != Kind::end_of_line;) {
+      if (section_ == Section::end) refuse(quote(peek().text), " follows End");
+      if (read_heading()) continue;
+      switch (section_) {
+        case Section::start:
+          refuse(quote(peek().text), " comes where an LP file has Minimize or Maximize");
+        case Section::unsupported:
+          refuse(
+              "semi-continuous variables and special ordered sets are not part of a linear "
+              "program");
+        case Section::bounds:
+          read_bound();
+          break;
+        case Section::integers:
+        case Section::binaries:
+          read_integer();
+          break;
+        default:
+          row_.comparison ? read_right_side() : read_left_side();
+      }
+    }
+  }
+
+  const Token& peek(std::size_t ahead = 0) const {
+    return tokens_[std::min(at_ + ahead, tokens_.size() - 1)];
+  }
+
+  [[noreturn]] void expected(Text what) const {
+    const Token& found = peek();
+    refuse(what, " must come before ",
+           found.kind == Kind::end_of_line ? std::string(found.text) : quote(found.text));
+  }
+
+  // The section that the next tokens open, and their number.
+  std::optional<std::pair<Section, std::size_t>> heading() const {
+    const Text word = peek().text, next = peek(1).text;
+    const auto is = [&](std::initializer_list<Text> keywords) { return is_any_of(word, keywords); };
+    if (peek().kind != Kind::name) return std::nullopt;
+    if (section_ == Section::objective) {
+      if (is({"st", "s.t.", "st.", "s.t"})) return {{Section::rows, 1}};
+      if ((is({"subject"}) && is_any_of(next, {"to"})) ||
+          (is({"such"}) && is_any_of(next, {"that"}))) {
+        return {{Section::rows, 2}};
+      }
+    }
+    if (is({"bounds", "bound"})) return {{Section::bounds, 1}};
+    if (is({"general", "generals", "gen", "integer", "integers"})) return {{Section::integers, 1}};
+    if (is({"binary", "binaries", "bin"})) return {{Section::binaries, 1}};
+    if (is({"semi", "semis", "sos"})) return {{Section::unsupported, next == "-" ? 3 : 1}};
+    if (is({"end"})) return {{Section::end, 1}};
+    return std::nullopt;
+  }
+
+  // A keyword is a variable wherever only a variable makes sense.
+  bool is_variable_here() const {
+    if (row_.sign || row_.comparison || row_.opening) return true;
+    if (row_.coefficient) return at_ > 0;
+    const Token& next = peek(1);
+    if (section_ == Section::objective) return !row_.has_term && next.kind == Kind::sign && at_ > 0;
+    if (section_ == Section::integers || section_ == Section::binaries) {
+      return columns.find(peek().text) >= 0;
+    }
+    if (is_any_of(peek().text, {"semi"}) && is_any_of(peek(2).text, {"continuous"})) return false;
+    return !row_.is_fresh() || next.compares() || next.kind == Kind::sign ||
+           is_any_of(next.text, {"free"});
+  }
+
+  bool read_heading() {
+    if (section_ == Section::start) {
+      const Text word = peek().text;
+      maximize = is_any_of(word, {"max", "maximize", "maximise", "maximum"});
+      if (!*maximize && !is_any_of(word, {"min", "minimize", "minimise", "minimum"})) return false;
+      section_ = Section::objective;
+      ++at_;
+      return true;
+    }
+    if (peek().kind != Kind::name || ((row_.sign || row_.coefficient) && at_ > 0)) return false;
+    const auto found = heading();
+    if (!found) return false;
+    // A constant may end the objective.
+    const bool ends_constant = section_ == Section::objective && row_.coefficient;
+    if (!ends_constant && is_variable_here()) return false;
+    if (section_ == Section::objective) write_objective();
+    section_ = found->first;
+    at_ = std::min(at_ + found->second, tokens_.size() - 1);
+    return true;
+  }
+
+  void read_left_side() {
+    const Token& token = peek();
+    if (token.kind == Kind::label) {
+      if (!row_.is_fresh()) {
+        expected(section_ == Section::objective ? "Subject To" : "a comparison and a number");
+      }
+      row_.label = token.text;
+    } else if (token.kind == Kind::sign) {
+      end_constant();
+      row_.sign = row_.sign.value_or(1) * token.value;
+    } else if (token.compares()) {
+      if (section_ == Section::objective) expected("Subject To");
+      read_comparison(token.kind);
+    } else if (token.kind == Kind::times) {
+      if (!row_.coefficient || peek(1).kind != Kind::name) expected("a number, in a linear term,");
+    } else if (token.kind == Kind::number ? row_.coefficient || lacks_sign()
+                                          : !row_.coefficient && lacks_sign()) {
+      expected("a sign or a comparison");
+    } else if (token.kind == Kind::number) {
+      row_.coefficient = token.value;
+    } else {
+      add_term(token.text);
+    }
+    ++at_;
+  }
+
+  bool lacks_sign() const { return row_.has_term && !row_.sign; }
+
+  double take_factor() {
+    row_.has_term = true;
+    return std::exchange(row_.sign, {}).value_or(1) *
+           std::exchange(row_.coefficient, {}).value_or(1);
+  }
+
+  void end_constant() {
+    if (row_.coefficient) row_.constant += take_factor();
+  }
+
+  void end_terms() {
+    end_constant();
+    if (row_.sign) expected("a term");
+  }
+
+  void add_term(Text name) {
+    if (is_any_of(name, {"nan", "inf", "infinity"})) {
+      refuse(quote(name), " is neither a finite number nor a name that a variable may have");
+    }
+    const Index column = column_of(name);
+    term_of_.resize(columns.size());
+    std::size_t& place = term_of_[column];
+    if (place >= row_.terms.size() || row_.terms[place].first != column) {
+      place = row_.terms.size();
+      row_.terms.emplace_back(column, 0);
+    }
+    if (!std::isfinite(row_.terms[place].second += take_factor())) {
+      refuse("the terms of ", quote(name), " add up to no finite number");
+    }
+  }
+
+  void read_comparison(Kind kind) {
+    end_terms();
+    const auto rest = tokens_.begin() + static_cast<std::ptrdiff_t>(at_) + 1;
+    const auto is_name = [](const Token& token) { return token.kind == Kind::name; };
+    if (row_.terms.empty() && row_.has_term && !row_.opening &&
+        std::any_of(rest, tokens_.end(), is_name)) {
+      row_.opening = {kind, std::exchange(row_.constant, 0)};
+      row_.has_term = false;
+    } else {
+      row_.comparison = kind;
+    }
+  }
+
+  bool is_value_next() const {
+    const Token& token = peek(peek().kind == Kind::sign);
+    return token.kind == Kind::number ||
+           (token.kind == Kind::name && is_any_of(token.text, {"inf", "infinity"}));
+  }
+
+  double take_value() {
+    if (!is_value_next()) expected("a number");
+    const double sign = peek().kind == Kind::sign ? tokens_[at_++].value : 1;
+    const Token& token = tokens_[at_++];
+    return sign * (token.kind == Kind::number ? token.value : kInfinity);
+  }
+
+  void read_right_side() {
+    const double value = take_value();
+    if (peek().kind != Kind::end_of_line && peek().kind != Kind::label && !heading()) {
+      refuse(quote(peek().text), " follows the right-hand side, which must be one number");
+    }
+    const Kind kind = *row_.comparison;
+    const auto moved = [&](double side) {
+      return std::abs(side) < kInfiniteBound ? side - row_.constant : side;
+    };
+    double lower = kind == Kind::at_most ? -kInfinity : moved(value);
+    double upper = kind == Kind::at_least ? kInfinity : moved(value);
+    if (row_.opening) {
+      if (row_.opening->first != kind || kind == Kind::equal) {
+        refuse("the two comparisons of a range must both be <= or both be >=");
+      }
+      (kind == Kind::at_most ? lower : upper) = moved(row_.opening->second);
+    }
+    if (!(lower < kInfiniteBound && upper > -kInfiniteBound)) {
+      refuse("no number meets an infinite right-hand side");
+    }
+    write_row(lower, upper);
+  }
+
+  void write_term(Index column, double value) {
+    write(value < 0 ? " - " : " + ", std::abs(value), " c", column, "\n");
+  }
+
+  void write_objective() {
+    end_terms();
+    if (!std::isfinite(row_.constant)) refuse("the objective's constant is not finite");
+    write("min\n obj:\n");
+    for (const auto& [column, value] : row_.terms) write_term(column, value);
+    if (row_.constant != 0) write(row_.constant < 0 ? " - " : " + ", std::abs(row_.constant), "\n");
+    write("st\n");
+    row_ = {};
+  }
+
+  void write_row(double lower, double upper) {
+    const Index row = rows.size();
+    // With its space, this cannot be a name from the file.
+    const std::string name = row_.label.empty() ? "row " + std::to_string(row + 1) : row_.label;
+    if (rows.find_or_add(name) != row) refuse("two rows have the name ", quote(name));
+    write(" r", row, ":\n");
+    // A term of 0 keeps the columns in their order.
+    for (const auto& [column, value] : row_.terms)
+      write_term(column, admit(row, column, value) ? value : 0);
+    if (lower == -kInfinity) {
+      write(" <= ", upper, "\n");
+    } else {
+      write(lower == upper ? " = " : " >= ", lower, "\n");
+      if (lower != upper && upper < kInfinity) {
+        range_rows.push_back(row);
+        range_uppers.push_back(upper);
+      }
+    }
+    row_ = {};
+  }
+
+  Index take_variable() {
+    if (peek().kind != Kind::name) expected("a variable");
+    const Index known = columns.size(), column = column_of(tokens_[at_++].text);
+    if (column == known && first_unused_ < 0) first_unused_ = column;
+    return column;
+  }
+
+  void bound(Index column, Kind kind, double value) {
+    if (kind != Kind::at_most) set_bound(column, &Variable::lower, value);
+    if (kind != Kind::at_least) set_bound(column, &Variable::upper, value);
+  }
+
+  void read_bound() {
+    std::optional<std::pair<double, Kind>> before;
+    if (is_value_next()) {
+      const double value = take_value();
+      if (!peek().compares()) expected("a comparison");
+      const Kind kind = tokens_[at_++].kind;
+      before = {value, kind == Kind::equal     ? kind
+                       : kind == Kind::at_most ? Kind::at_least
+                                               : Kind::at_most};
+    }
+    const Index column = take_variable();
+    if (before) bound(column, before->second, before->first);
+    if (peek().compares()) {
+      const Kind kind = tokens_[at_++].kind;
+      bound(column, kind, take_value());
+    } else if (!before) {
+      if (!is_any_of(peek().text, {"free"})) expected("a comparison or 'free'");
+      ++at_;
+      bound(column, Kind::at_least, -kInfinity);
+      bound(column, Kind::at_most, kInfinity);
+    }
+    if (peek().kind != Kind::end_of_line && !heading()) {
+      refuse(quote(peek().text), " follows a bound; each bound has one variable and its own line");
+    }
+  }
+
+  void read_integer() {
+    const Index column = take_variable();
+    (section_ == Section::binaries ? variables_[column].is_binary : variables_[column].is_integer) =
+        true;
+  }
+
+  void write_end() override {
+    if (section_ != Section::end) refuse("the file ends without End, so it may be truncated");
+    write("bounds\n");
+    for (Index column = 0; column < columns.size(); ++column) {
+      const auto [lower, upper] = relaxed_bounds(variables_[column]);
+      const bool is_unused = first_unused_ >= 0 && column >= first_unused_;
+      if (lower == 0 && upper == kInfinity && !is_unused) continue;
+      write(" ", lower, " <= c", column, " <= ", upper, "\n");
+    }
+    write("end\n");
+    if (first_unused_ >= 0) {
+      notices.push_back("the variable " + quote(columns[first_unused_]) +
+                        " is declared, but is in no row and not in the objective");
+    }
+  }
+
+  Section section_ = Section::start;
+  std::vector<Token> tokens_;
+  std::size_t at_ = 0;
+  Statement row_;
+  std::vector<std::size_t> term_of_;  // where a column is among the terms, if it is there
+  Index first_unused_ = -1;
+};
+
+}  // namespace
+
+std::unique_ptr<Screen> lp_screen() { return std::make_unique<LpScreen>(); }
+
+}  // namespace poslp::files

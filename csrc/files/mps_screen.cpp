@@ -1,0 +1,351 @@
+// The screen for MPS files, free and fixed.
+#include <array>
+#include <cmath>
+
+#include "files/screen.hpp"
+
+namespace poslp::files {
+namespace {
+
+using detail::kInfiniteBound;
+using detail::kInfinity;
+using Fields = std::vector<Text>;
+
+enum class Section { start, sense, objective_name, rows, columns, rhs, ranges, bounds, end };
+
+constexpr std::size_t kMaxFields = 8;
+
+// The fields of the fixed format, in which a name may hold spaces; none if the line is not so.
+Fields fixed_fields(Text line) {
+  constexpr std::size_t kSpans[][2] = {{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}};
+  const auto part = [&](std::size_t begin, std::size_t end) {
+    return trimmed(line.substr(std::min(begin, line.size()), end - begin));
+  };
+  Fields fields;
+  std::size_t done = 0;
+  for (const auto& [begin, end] : kSpans) {
+    if (!part(done, begin).empty()) return {};
+    if (const Text field = part(begin, end); !field.empty()) fields.push_back(field);
+    done = end;
+  }
+  return part(done, Text::npos).empty() && line.find('\t') == Text::npos ? fields : Fields();
+}
+
+class MpsScreen final : public Screen {
+  struct Row {
+    char type;
+    Index position;  // among `rows`, which leaves out those of type N
+    Index last_column = -1;
+    std::optional<double> rhs = {}, range = {};
+  };
+  struct Entry {
+    Index row = -1;
+    double value = 0;
+  };
+
+  void read_line(Text line) override {
+    if (line.starts_with('*')) return read_comment(line);
+    fields_.clear();
+    for (Text rest = line, word;
+         fields_.size() < kMaxFields && !(word = take_word(rest)).empty();) {
+      if (starts_comment(word)) break;
+      fields_.push_back(word);
+    }
+    if (fields_.empty() || read_heading(!is_space(line[0]))) return;
+    if (has_spaced_names_) {
+      const Fields fixed = fixed_fields(line);
+      return read_data(fixed.empty() ? fields_ : fixed);
+    }
+    try {
+      read_data(fields_);  // changes nothing before it has checked the fields
+    } catch (const FileError& as_free) {
+      if (fields_[0].starts_with('*')) return;
+      const Fields fixed = fixed_fields(line);
+      if (fixed.empty() || fixed == fields_) throw;
+      try {
+        read_data(fixed);
+      } catch (const FileError&) {
+        throw as_free;
+      }
+      has_spaced_names_ = true;
+    }
+  }
+
+  bool starts_comment(Text word) const {
+    return fields_.size() >= 2 && (word[0] == '$' || word[0] == '*') && all_rows_.find(word) < 0 &&
+           columns.find(word) < 0;
+  }
+
+  // PuLP gives the sense in a comment alone.
+  void read_comment(Text line) {
+    line = trimmed(line.substr(1));
+    if (section_ < Section::rows && !maximize && is_any_of(line.substr(0, 6), {"sense:"})) {
+      maximize = sense_of(trimmed(line.substr(6)));
+    }
+  }
+
+  static std::optional<bool> sense_of(Text word) {
+    if (is_any_of(word, {"max", "maximize", "maximise", "maximum"})) return true;
+    if (is_any_of(word, {"min", "minimize", "minimise", "minimum"})) return false;
+    return std::nullopt;
+  }
+
+  // A keyword may also name a column or a set, so most are headings only when they stand alone.
+  bool read_heading(bool is_at_margin) {
+    const Text word = fields_[0];
+    const bool is_alone = fields_.size() == 1, is_early = section_ < Section::rows;
+    if (fields_.size() > 2 && !is_at_margin && !is_early) return false;
+    if (section_ == Section::end) refuse(quote(word), " follows ENDATA");
+    if (is_early && is_any_of(word, {"name"})) return true;
+    const bool is_sense = is_any_of(word, {"objsense", "objsens"});
+    if (fields_.size() <= 2 && (is_sense || (is_early && is_any_of(word, {"objname"})))) {
+      resume_ = section_;
+      section_ = is_sense ? Section::sense : Section::objective_name;
+      if (!is_alone) read_data({fields_[1]});
+      return true;
+    }
+    if (is_at_margin && (is_alone || is_any_of(word, {"qsection", "qcmatrix", "csection"})) &&
+        is_any_of(word, {"quadobj", "qmatrix", "qsection", "qcmatrix", "csection", "sos", "sets",
+                         "indicators", "gencons", "pwlobj", "lazycons", "usercuts"})) {
+      refuse("the section ", word, " is not part of a linear program");
+    }
+    if (!is_alone) return false;
+    constexpr std::pair<Text, Section> kHeadings[] = {
+        {"rows", Section::rows},     {"columns", Section::columns}, {"rhs", Section::rhs},
+        {"ranges", Section::ranges}, {"bounds", Section::bounds},   {"endata", Section::end}};
+    for (const auto& [keyword, section] : kHeadings) {
+      if (!is_any_of(word, {keyword})) continue;
+      enter(section, word);
+      return true;
+    }
+    return false;
+  }
+
+  void enter(Section next, Text word) {
+    if (section_ == Section::sense || section_ == Section::objective_name) {
+      refuse("OBJSENSE or OBJNAME lacks its value");
+    }
+    const bool is_in_order = next == Section::rows      ? section_ == Section::start
+                             : next == Section::columns ? section_ == Section::rows
+                                                        : section_ >= Section::columns;
+    if (!is_in_order) refuse(word, " is out of place; ROWS comes first, and then COLUMNS");
+    if (next == Section::rows) write("NAME plain\nROWS\n N obj\n");
+    if (next == Section::columns) {
+      if (objective_ < 0 && !objective_name_.empty()) {
+        refuse("OBJNAME gives ", quote(objective_name_), ", which is no row of type N");
+      }
+      write("COLUMNS\n");
+    }
+    section_ = next;
+    set_name_.clear();
+  }
+
+  void read_data(const Fields& fields) {
+    switch (section_) {
+      case Section::sense:
+        if (fields.size() > 1 || !(maximize = sense_of(fields[0]))) {
+          refuse("the sense is ", quote(fields[0]), "; it must be MAX or MIN");
+        }
+        section_ = resume_;
+        return;
+      case Section::objective_name:
+        objective_name_ = fields[0];
+        section_ = resume_;
+        return;
+      case Section::start:
+        refuse(quote(fields[0]), " comes where an MPS file has NAME or ROWS");
+      default:
+        if (fields.size() == 1) refuse(quote(fields[0]), " is neither a section nor a whole line");
+    }
+    if (section_ == Section::rows) return read_row(fields);
+    if (section_ == Section::columns) return read_column(fields);
+    if (section_ == Section::bounds) return read_bound(fields);
+    read_sides(fields);
+  }
+
+  void read_row(const Fields& fields) {
+    if (fields.size() != 2 || !is_any_of(fields[0], {"n", "l", "g", "e"})) {
+      refuse("a line of ROWS has a type, N, L, G or E, and then a name");
+    }
+    const Text name = fields[1];
+    if (all_rows_.find(name) >= 0) refuse("the row ", quote(name), " is declared twice");
+    const char type = static_cast<char>(fields[0][0] & ~0x20);
+    const Index row = all_rows_.find_or_add(name);
+    row_data_.push_back({type, type == 'N' ? -1 : rows.find_or_add(name)});
+    if (type != 'N') return write(" ", Text(&type, 1), " r", row_data_[row].position, "\n");
+    if (objective_ < 0 && (objective_name_.empty() || name == objective_name_)) {
+      objective_ = row;
+    } else {
+      ++spare_rows_;
+    }
+  }
+
+  double number(Text word) const {
+    const auto value = to_number(word);
+    if (!value) refuse(quote(word), " is not a number");
+    return *value;
+  }
+
+  // One or two pairs of a row and a number, from `first` on.
+  std::span<const Entry> read_entries(const Fields& fields, std::size_t first) {
+    const std::size_t count = fields.size() - first;
+    if (count != 2 && count != 4) {
+      refuse("it has ", fields.size(),
+             " fields, not a name and one or two pairs of row and number");
+    }
+    for (std::size_t k = 0; k < count / 2; ++k) {
+      const Text name = fields[first + 2 * k];
+      pairs_[k].row = all_rows_.find(name);
+      if (pairs_[k].row < 0) refuse("the row ", quote(name), " is not declared in ROWS");
+      pairs_[k].value = number(fields[first + 2 * k + 1]);
+    }
+    return {pairs_.data(), count / 2};
+  }
+
+  void read_column(const Fields& fields) {
+    if (fields.size() >= 3 && is_any_of(fields[fields.size() - 2], {"'marker'", "\"marker\""})) {
+      if (!is_any_of(fields.back(), {"'intorg'", "'intend'"})) {
+        refuse("the marker ", quote(fields.back()), " is not part of a linear program");
+      }
+      is_in_marker_ = is_any_of(fields.back(), {"'intorg'"});
+      return;
+    }
+    const auto pairs = read_entries(fields, 1);
+    const Text name = fields[0];
+    Index column = columns.size() - 1;
+    if (column < 0 || columns[column] != name) {
+      if (column_of(name) != ++column) {
+        refuse("the column ", quote(name), " comes again after others; its lines must be together");
+      }
+      variables_[column].is_integer = is_in_marker_;
+      is_unbounded_marker_.push_back(is_in_marker_);
+      write_cost(column - 1);
+    }
+    for (const auto [row, value] : pairs) {
+      if (std::isinf(value)) refuse("an entry of the column ", quote(name), " is infinite");
+      Row& data = row_data_[row];
+      if (std::exchange(data.last_column, column) == column) {
+        refuse("the column ", quote(name), " has two entries in the row ", quote(all_rows_[row]));
+      }
+      if (data.type != 'N' && admit(data.position, column, value)) {
+        write(" c", column, " r", data.position, " ", value, "\n");
+      } else if (row == objective_) {
+        cost_ = value;
+      }
+    }
+  }
+
+  // Also declares a column that has no entry.
+  void write_cost(Index column) {
+    if (column >= 0) write(" c", column, " obj ", std::exchange(cost_, 0), "\n");
+  }
+
+  // Some programs take only the first of several sets, and others merge them.
+  void note_set(Text name) {
+    if (set_name_.empty()) set_name_ = name;
+    has_several_sets_ = has_several_sets_ || set_name_ != name;
+  }
+
+  void read_sides(const Fields& fields) {
+    const bool is_range = section_ == Section::ranges, has_set = fields.size() % 2;
+    for (const auto [row, value] : read_entries(fields, has_set)) {
+      Row& data = row_data_[row];
+      std::optional<double>& side = is_range ? data.range : data.rhs;
+      const Text what = is_range ? "range" : "right-hand side";
+      if (side && *side != value) refuse("the row ", quote(all_rows_[row]), " has a second ", what);
+      const bool is_out_of_reach = (value >= kInfiniteBound && data.type != 'L') ||
+                                   (value <= -kInfiniteBound && data.type != 'G');
+      if (is_range ? data.type == 'N' : is_out_of_reach) {
+        refuse("the row ", quote(all_rows_[row]), " cannot have the ", what, " ", value);
+      }
+      side = value;
+    }
+    if (has_set) note_set(fields[0]);
+  }
+
+  void read_bound(const Fields& fields) {
+    const Text type = fields[0];
+    if (is_any_of(type, {"sc", "si"})) {
+      refuse("a semi-continuous variable is not part of a linear program");
+    }
+    const bool needs_value = is_any_of(type, {"up", "lo", "fx", "ui", "li"});
+    if (!needs_value && !is_any_of(type, {"fr", "mi", "pl", "bv"})) {
+      refuse(quote(type), " is not a type of bound");
+    }
+    if (fields.size() > 4 || fields.size() < 2u + needs_value ||
+        (needs_value && fields.size() == 3 && columns.find(fields[1]) < 0)) {
+      refuse("a bound has a type, a set's name, a declared column and a number");
+    }
+    // The set's name may be left out, and a type that needs no number may have one.
+    const bool lacks_set = fields.size() == 2 ||
+                           (fields.size() == 3 &&
+                            (needs_value || (columns.find(fields[2]) < 0 && to_number(fields[2]))));
+    const std::size_t at = lacks_set ? 1 : 2;
+    const Index column = columns.find(fields[at]);
+    if (column < 0) refuse("the column ", quote(fields[at]), " is not declared in COLUMNS");
+    const double value = at + 1 < fields.size() ? number(fields[at + 1]) : 0;
+
+    if (is_any_of(type, {"lo", "li", "fx"})) set_bound(column, &Variable::lower, value);
+    if (is_any_of(type, {"up", "ui", "fx"})) set_bound(column, &Variable::upper, value);
+    if (is_any_of(type, {"mi", "fr"})) set_bound(column, &Variable::lower, -kInfinity);
+    if (is_any_of(type, {"pl", "fr"})) set_bound(column, &Variable::upper, kInfinity);
+    if (is_any_of(type, {"li", "ui"})) variables_[column].is_integer = true;
+    if (is_any_of(type, {"bv"})) variables_[column].is_binary = true;
+    is_unbounded_marker_[column] = false;
+    if (!lacks_set) note_set(fields[1]);
+  }
+
+  void write_end() override {
+    if (section_ != Section::end) refuse("the file ends without ENDATA, so it may be truncated");
+    write_cost(columns.size() - 1);
+    write("RHS\n");
+    for (const Row& row : row_data_) {
+      if (row.rhs && row.type != 'N') write(" rhs r", row.position, " ", *row.rhs, "\n");
+    }
+    if (objective_ >= 0) write(" rhs obj ", row_data_[objective_].rhs.value_or(0), "\n");
+    write("RANGES\n");
+    for (const Row& row : row_data_) {
+      if (row.range) write(" range r", row.position, " ", *row.range, "\n");
+    }
+    write("BOUNDS\n");
+    for (Index column = 0; column < columns.size(); ++column) {
+      if (is_unbounded_marker_[column]) variables_[column].is_binary = true;
+      const auto [lower, upper] = relaxed_bounds(variables_[column]);
+      if (lower != 0) write(" LO bound c", column, " ", lower, "\n");
+      if (upper != kInfinity) write(" UP bound c", column, " ", upper, "\n");
+    }
+    write("ENDATA\n");
+    note_conventions();
+  }
+
+  void note_conventions() {
+    const auto binary = std::count(is_unbounded_marker_.begin(), is_unbounded_marker_.end(), true);
+    if (binary) {
+      notices.push_back("integer variables without bounds are taken as binary, from 0 to 1 (" +
+                        std::to_string(binary) + " of them)");
+    }
+    if (spare_rows_) {
+      notices.push_back("the objective is the row " + quote(all_rows_[objective_]) +
+                        "; the other rows of type N are dropped");
+    }
+    if (has_several_sets_) notices.push_back("several sets of RHS, RANGES or BOUNDS are merged");
+  }
+
+  Section section_ = Section::start, resume_ = Section::start;
+  Fields fields_;
+  std::array<Entry, 2> pairs_;
+  NameTable all_rows_;
+  std::vector<Row> row_data_;
+  std::vector<bool> is_unbounded_marker_;
+  std::string objective_name_, set_name_;
+  Index objective_ = -1, spare_rows_ = 0;
+  bool has_spaced_names_ = false, has_several_sets_ = false;
+  bool is_in_marker_ = false;
+  double cost_ = 0;  // of the last column
+};
+
+}  // namespace
+
+std::unique_ptr<Screen> mps_screen() { return std::make_unique<MpsScreen>(); }
+
+}  // namespace poslp::files
