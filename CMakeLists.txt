@@ -3,12 +3,16 @@ cmake_minimum_required(VERSION 3.18...3.31)
 project(poslp VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A fast, certified solver for packing, covering and mixed linear programs")
 
+set(for_wheel OFF)
+if(SKBUILD)  # it is "2", which option() would take for OFF
+  set(for_wheel ON)
+endif()
 option(POSLP_SHARED "Build a shared library, not a static one" ON)
 option(POSLP_OPENMP "Run loops in parallel, if OpenMP is found" ON)
 option(POSLP_SIMD "Choose vector instructions at run time" ON)
-option(POSLP_PYTHON "Build the Python extension" ${SKBUILD})
+option(POSLP_PYTHON "Build the Python extension" ${for_wheel})
 option(POSLP_TESTS "Build the core's tests, for ctest" OFF)
-option(POSLP_PRECOMPILE "Precompile common headers, to speed up a first build" ${SKBUILD})
+option(POSLP_PRECOMPILE "Precompile common headers, to speed up a first build" ${for_wheel})
 option(POSLP_WERROR "Treat warnings as errors" OFF)
 
 set(shared ${POSLP_SHARED})
