@@ -2,6 +2,12 @@
 
 from ._core_call import Job, Outcome, call_core
 
+_NEED_NARROW_ENTRIES = ("stateless", "accelerated", "area_convex")
+
 
 def run_method(job: Job) -> Outcome:
-    return call_core(job)
+    if job.options.method not in _NEED_NARROW_ENTRIES or not job.options.probe.get("reduce", 1):
+        return call_core(job)
+    from .width._solving import run_reduced
+
+    return run_reduced(job)

@@ -195,11 +195,11 @@ void attempt_as_printed(SmoothedRun& on, double e) {
 }
 
 // The lead grows with the iterations, and starts afresh when the potential rises or mu shrinks.
-// L doubles if the potential rises at once, and falls back while it does not.
+// L doubles when the potential rises, and falls back while it does not.
 void solve_adaptively(SmoothedRun& on) {
   Run& run = on.run;
   Smoothed& f = on.f;
-  const Probe& probe = run.probe;
+
   Vector start = starting_point(on, 0);
   Smoothing smoothing(on);
   Coupling coupling(on, std::move(start));
@@ -207,22 +207,20 @@ void solve_adaptively(SmoothedRun& on) {
   Average multipliers(run.workers, f.A.constraints());
   multipliers.add(y.y, 1e-100);
   Checkpoints checkpoints(8);
-  const double least = probe.setting("L", 1), rate = probe.setting("rate", 0.5);
-  double curvature = least, lead = 2, potential = y.potential;
+
+  double curvature = 1, lead = 2, potential = y.potential;
   while (next_round(run)) {
     coupling.iterate(curvature / f.mu, 1 / (f.A.variables() * lead), lead, 1);
     multipliers.add(y.y, lead);
-    lead += rate;
+    ++lead;
     if (!checkpoints.is_due()) continue;
     SmoothedState mean{y.x, {}, multipliers.mean(), Vector(y.x.size())};
     on.certify(y, mean.y);
     f.update_feedback(mean);
-    multipliers.fade(probe.setting("fade", 0.25));
+    multipliers.fade(0.25);
     const bool has_risen = !(y.potential <= potential);
-    curvature = has_risen ? smaller(2 * curvature, 64) : larger(0.8 * curvature, least);
-    const bool changed = smoothing.adapt(f.residual(mean));
-    if (changed) f.update_multipliers(y);
-    if (has_risen || (changed && probe.setting("restart", 1) != 0)) {
+    curvature = has_risen ? smaller(2 * curvature, 64) : larger(0.8 * curvature, 0.5);
+    if (smoothing.adapt(f.residual(mean)) || has_risen) {
       coupling.restart();
       lead = 2;
     }

@@ -36,7 +36,7 @@ struct Block {
 // One run of Algorithm 1.
 class AreaConvex {
  public:
-  AreaConvex(Search& search, double e)
+  AreaConvex(Search& search, double e, double caution)
       : search_(search),
         run_(search.run),
         P_(search.P),
@@ -49,22 +49,20 @@ class AreaConvex {
     if (follows_paper(run_)) {
       start_as_printed(e);
     } else {
-      start_from_best(e);
+      start_from_best(e, caution);
     }
   }
 
   void decide() {
     Checkpoints checkpoints(8);
-    const double excess = search_.spread();
+    const double spread = search_.spread();
     for (double round = 0; round < rounds_ && next_round(run_); ++round) {
       ask_oracle(0);
       ask_oracle(2);
       add_answer();
       if (!checkpoints.is_due()) continue;
       certify_mean();
-      if (follows_paper(run_) ? search_.is_decided()
-                              : search_.spread() < run_.probe.setting("cut", 0.6) * excess)
-        return;
+      if (follows_paper(run_) ? search_.is_decided() : search_.spread() < 0.6 * spread) return;
     }
     if (mean_.weight() > 0) certify_mean();
   }
@@ -108,9 +106,8 @@ class AreaConvex {
 
   // Centres the regulariser at the best pair so far, and weighs it by the width that this pair
   // meets, in which a variable counts by its value and not by its range.
-  void start_from_best(double e) {
-    const Probe& probe = run_.probe;
-    const double mix = probe.setting("mix", 0.1) * e;
+  void start_from_best(double e, double caution) {
+    const double mix = 0.3 * e;
     const Vector best = search_.best_point();
     auto [y, z] = search_.best_multipliers();
     blocks_[0].y = std::move(y);
@@ -135,8 +132,8 @@ class AreaConvex {
         return share(j) * std::pow(1 + std::log(x_[j]), 2);
       }) / P_.sum_over_variables(share));
     }
-    const double entropy_weight = probe.setting("beta", 2) * (width + 1);
-    weight_ = probe.setting("kappa", 2) / std::sqrt(entropy_weight);
+    const double entropy_weight = 2 * (width + 1);
+    weight_ = caution / std::sqrt(entropy_weight);
     for (Block& block : blocks_) {
       block.entropy_weight = entropy_weight;
       block.A.for_constraints([&](Index i) {
@@ -144,8 +141,8 @@ class AreaConvex {
       });
     }
     P_.for_variables([&](Index j) { pull_[j] = weight_ * both_prices(j) * (1 + std::log(x_[j])); });
-    alternations_ = static_cast<int>(probe.setting("alt", 2));
-    rounds_ = 16 + probe.setting("len", 1) * weight_ * entropy_weight / e;
+    alternations_ = 1;
+    rounds_ = 16 + 2 * weight_ * entropy_weight / e;
   }
 
   double both_prices(Index j) const { return blocks_[0].price[j] + blocks_[1].price[j]; }
@@ -227,10 +224,6 @@ class AreaConvex {
     for (double& value : x) value /= load;
     search_.certify(x, y, z);
     if (is_raised) search_.certify({}, raised, z);
-    if (follows_paper(run_)) return;
-    const double fade = run_.probe.setting("fade", 1);
-    mean_.fade(fade);
-    for (Block& block : blocks_) block.mean.fade(fade);
   }
 
   Search& search_;
@@ -249,8 +242,15 @@ class AreaConvex {
 template <class Model>
 void solve(const Model& model, Run& run) {
   Search search(model, run);
-  const double position = follows_paper(run) ? 0.5 : run.probe.setting("pos", 0.1);
-  search.run_with(position, [&](double e) { AreaConvex(search, e).decide(); });
+  // Below the optimum, the saddle point is an optimal pair; so the adaptive level stays low. Its
+  // steps are shortened after a run that gains little, and lengthened again after one that does
+  // not.
+  double caution = 1;
+  search.run_with(follows_paper(run) ? 0.5 : 0.25, [&](double e) {
+    const double spread = search.spread();
+    AreaConvex(search, e, caution).decide();
+    caution = clamped(caution * (search.spread() > 0.8 * spread ? 1.5 : 0.8), 1, 32);
+  });
 }
 
 }  // namespace

@@ -56,9 +56,12 @@ void attempt_as_printed(SmoothedRun& on, double e) {
 
 void solve_adaptively(SmoothedRun& on) {
   Smoothing smoothing(on);
-  const double thr = on.run.probe.setting("thr", 0.1), fl = on.run.probe.setting("floor", 0.1);
+
   const auto rule_for = [&](double mu) {
-    return GradientRule{0, thr * mu, fl * mu / on.f.A.variables(), on.f.largest};
+    return GradientRule{.step = 0,
+                        .threshold = 0.1 * mu,
+                        .floor = 0.1 * mu / on.f.A.variables(),
+                        .largest = on.f.largest};
   };
   Descent(on, starting_point(on, on.f.mu, rule_for(on.f.mu).floor), false)
       .run_adaptively(smoothing, rule_for);

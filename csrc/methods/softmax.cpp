@@ -54,9 +54,8 @@ struct Constants {
 
 Constants constants_for(const Search& search, double rows, double e) {
   const double log_rows = std::log(rows);
-  const Probe& probe = search.run.probe;
-  if (!follows_paper(search.run))
-    return {probe.setting("K", 0.25) * log_rows / e, probe.setting("thr", 0.25) * e, kInfinity};
+
+  if (!follows_paper(search.run)) return {larger(0.15 * log_rows / e, 2), e / 4, kInfinity};
   const double log_columns = larger(std::log(search.P.variables() / e), 1);
   return {10 * log_rows / e, e / 50, 1000 * log_rows * log_columns / (e * e * e)};
 }
@@ -86,7 +85,7 @@ class Softmax {
 
   void decide() {
     const bool is_lazy = run_.probe.setting("lazy", 1) != 0;
-    const double fade = run_.probe.setting("fade", 0.5);
+
     Checkpoints checkpoints(32);
     for (double round = 0;
          round < k_.rounds && larger(pack_.extreme, cover_.extreme) < k_.target && next_round(run_);
@@ -101,8 +100,8 @@ class Softmax {
       certify(y_.mean(), z_.mean(), false);
       if (search_.is_decided()) return;
       if (follows_paper(run_)) continue;
-      y_.fade(fade);
-      z_.fade(fade);
+      y_.fade(0.5);
+      z_.fade(0.5);
     }
     if (y_.weight() > 0) certify(y_.mean(), z_.mean(), false);  // Lemma 9
     certify(pack_.weight, cover_.weight, true);
@@ -128,13 +127,10 @@ class Softmax {
   void start(double e) {
     x_ = P_.largest_per_variable();
     const Vector best = search_.best_point();
-    const double share =
-        follows_paper(run_)
-            ? 0
-            : k_.target *
-                  smaller(run_.probe.setting("warm", 0.5) * e / std::abs(search_.excess() - 1),
-                          run_.probe.setting("warmtop", 0.5)) /
-                  larger(search_.excess(), 1);
+    const double share = follows_paper(run_)
+                             ? 0
+                             : k_.target * smaller(0.25 * e / std::abs(search_.excess() - 1), 0.5) /
+                                   larger(search_.excess(), 1);
     P_.for_variables([&](Index j) {
       x_[j] = smaller(1 / x_[j], bound_at(search_.upper, j)) / P_.variables() + share * best[j];
     });
@@ -179,7 +175,7 @@ class Softmax {
     const double potential = pack_.log_sum + cover_.log_sum, printed = 1 / k_.target;
     // One step may not carry a load far past the target.
     const double steepest = run_.workers.max(pack_.shards, [&](Index i) { return pack_.slope[i]; });
-    step_ = smaller(step_ * growth_, k_.target / (4 * steepest));
+    step_ = smaller(2 * step_, k_.target / (4 * steepest));
     for (;; step_ /= 2) {
       step_ = larger(step_, printed);
       if (potential_after(step_) <= potential || step_ == printed) return step_;
@@ -226,7 +222,6 @@ class Softmax {
   Vector x_, direction_, wakes_at_;
   Average y_, z_;
   double step_;
-  double growth_ = run_.probe.setting("growth", 1.5);
 };
 
 template <class Model>
@@ -234,8 +229,7 @@ void solve(const Model& model, Run& run) {
   Search search(model, run);
   const auto bounds = static_cast<Index>(
       std::ranges::count_if(search.upper, [](double bound) { return bound < kInfinity; }));
-  search.run_with(run.probe.setting("pos", 0.5),
-                  [&](double e) { Softmax(search, bounds, e).decide(); });
+  search.run_with(0.5, [&](double e) { Softmax(search, bounds, e).decide(); });
 }
 
 }  // namespace

@@ -44,9 +44,12 @@ void attempt_as_printed(SmoothedRun& on, double e) {
 
 void solve_adaptively(SmoothedRun& on) {
   Smoothing smoothing(on);
-  const double thr = on.run.probe.setting("thr", 0.5), fl = on.run.probe.setting("floor", 1);
+
   Descent(on, starting_point(on), true).run_adaptively(smoothing, [&](double mu) {
-    return StatelessRule{0, thr * mu, fl / on.f.A.variables(), on.f.largest};
+    return StatelessRule{.step = 0,
+                         .threshold = 0.4 * mu,
+                         .seed = 0.1 / on.f.A.variables(),
+                         .largest = on.f.largest};
   });
 }
 

@@ -45,11 +45,11 @@ class Descent {
     Checkpoints checkpoints(16);
     Average multipliers(run.workers, f_.A.constraints());
     multipliers.add(now_.y, step_ = f_.mu);
-    const double growth = run.probe.setting("growth", 1.25), fade = run.probe.setting("fade", 0.25);
+
     while (next_round(run)) {
       auto rule = rule_for(f_.mu);
       const double shortest = 1e-4 * f_.mu * f_.mu;
-      for (step_ *= growth;; step_ /= 2) {
+      for (step_ *= kGrowth;; step_ /= 2) {
         rule.step = step_ = clamped(step_, shortest, 0.5);
         try_step(rule);
         if (step_ == shortest || (trial_.potential <= now_.potential && is_allowed())) break;
@@ -61,7 +61,7 @@ class Descent {
       SmoothedState mean{now_.x, {}, multipliers.mean(), Vector(now_.x.size())};
       on_.certify(now_, mean.y);
       f_.update_feedback(mean);
-      multipliers.fade(fade);
+      multipliers.fade(0.25);
       if (!smoothing.adapt(f_.residual(mean))) continue;
       f_.update_multipliers(now_);
       f_.update_feedback(now_);
@@ -70,7 +70,7 @@ class Descent {
   }
 
  private:
-  static constexpr double kGrowth = 1.25;
+  static constexpr double kGrowth = 1.15;  // of the step, from one round to the next
 
   template <class Rule>
   void try_step(const Rule& rule) {

@@ -86,7 +86,7 @@ double Search::spread() const {
 
 void Search::run_with(double position, const std::function<void(double)>& decide) {
   const double eps = run.options.eps;
-  double sharpness = run.probe.setting("sharp", 0.25);
+  double sharpness = 0.25;
   while (may_continue(run)) {
     const double before = spread(), e = sharpness * smaller(before, 2);
     // A level above 1 lets either outcome settle a feasibility problem.
@@ -94,8 +94,11 @@ void Search::run_with(double position, const std::function<void(double)>& decide
                                : highest() * std::exp((position - 1) * before));
     show(run, "level", level_);
     decide(e);
-    if (spread() > run.probe.setting("prog", 0.85) * before)
-      sharpness *= run.probe.setting("sh2", 0.5);
+    if (spread() > 0.9 * before) {
+      sharpness *= 0.6;
+    } else {
+      sharpness = smaller(1.25 * sharpness, 0.25);
+    }
     // Both analyses lose a factor of about 10, so by now they promise an answer.
     if (e < eps / 256) {
       run.monitor.give_up(follows_paper(run) ? Status::iteration_limit : Status::stalled);

@@ -147,13 +147,12 @@ Smoothing::Smoothing(SmoothedRun& on) : on_(on), log_size_(1 + std::log(on.f.A.c
 bool Smoothing::adapt(double residual) {
   const Monitor& monitor = on_.run.monitor;
   const double gap = monitor.error(), mu = on_.f.mu;
-  const Probe& probe = on_.run.probe;
+
   // At the minimum of f the gap is at most mu log_size, so a larger one is not mu's doing.
-  const bool is_settled =
-      residual < probe.setting("res", 0.3) * gap && gap < probe.setting("ls", 1) * mu * log_size_;
+  const bool is_settled = residual < 0.3 * gap && gap < mu * log_size_;
   const bool is_stuck = monitor.iterations() > 3 * changed_at_ + 1000;
-  if (!is_settled && !is_stuck && mu < gap * probe.setting("top", 1)) return false;
-  on_.f.mu *= probe.setting("shrink", 0.7);
+  if (!is_settled && !is_stuck && mu < gap) return false;
+  on_.f.mu *= 0.7;
   changed_at_ = monitor.iterations();
   return true;
 }

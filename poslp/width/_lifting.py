@@ -1,0 +1,141 @@
+"""Diameter reduction: copies of a variable at falling resolutions, each with its own bound.
+
+Wang, Rao and Mahoney, section 3; Boob, Sawlani and Wang, Appendix B. If x need not exceed `reach`,
+copy l = 1, 2, ... is at most reach / ratio**(l-1), and has its covering entries capped at
+ratio**l / reach. So no copy can cover a row more than `ratio` times over.
+"""
+
+import numpy as np
+
+from .._arrays import Floats, Sparse
+from .._check import Answer
+from .._options import checked_number
+from .._problems import Covering, Feasibility, Mixed
+from .._result import Status
+from ._reduction import Reduction, check_kind, entries_of, largest_by
+
+
+class _Lifting:
+    """Of the rows C x >= demand, for x of at most `upper`, and known to be at most `room`."""
+
+    def __init__(
+        self, C: Sparse, demand: Floats, upper: Floats | None, room: Floats | float, ratio: float
+    ) -> None:
+        ratio, cols = checked_number("ratio", ratio, 2, 2**20), C.shape[1]
+        self.C, self.demand = C, demand
+        self.upper = np.full(cols, np.inf) if upper is None else upper
+        row, column, value = entries_of(C)
+        column, value, need = (part[demand[row] > 0] for part in (column, value, demand[row]))
+        enough = largest_by(column, need / value, cols)
+        self.reach = np.minimum(np.minimum(enough, self.upper), room)
+        self.fills_row = room < np.minimum(enough, self.upper)
+        span = np.maximum(largest_by(column, value / need, cols) * self.reach, 1)
+        copies = np.maximum(np.ceil(np.log(span) / np.log(ratio) - 1e-9), 1).astype(np.intp)
+        self.is_lifted = copies > 1
+        self.owner = owner = np.repeat(np.arange(cols), copies)
+        last = np.cumsum(copies) - 1
+        level = np.arange(owner.size) - (last - copies + 1)[owner]
+        # Copy l serves the values of x from `low` to `high`.
+        self.high = self.reach[owner] / ratio**level
+        self.low = self.high / ratio
+        self.low[last] = 0
+        # The copies' bounds add up to nearly twice the reach. Where `upper` forbids that, each
+        # copy holds only its own stretch of x, and they add up to the reach.
+        self.is_stacked = (self.upper < 2 * self.reach)[owner]
+        limit = self.high - self.low * self.is_stacked
+        self.limit = np.where(self.is_lifted[owner], limit, self.upper[owner])
+
+    def copied(self, A: Sparse) -> Sparse:
+        return A.tocsc()[:, self.owner]
+
+    def capped(self) -> Sparse:
+        C = self.copied(self.C)
+        need, low = self.demand[C.indices], np.repeat(self.low, np.diff(C.indptr))
+        is_capped = (need > 0) & (C.data * low > need)
+        C.data[is_capped] = need[is_capped] / low[is_capped]
+        return C
+
+    def spread(self, x: Floats) -> Floats:
+        """The copies' values for an x."""
+        value = np.clip(x, 0, np.where(self.is_lifted, self.reach, np.inf))[self.owner]
+        alone = np.where((self.low < value) & (value <= self.high), value, 0)
+        lifted = np.where(self.is_stacked, np.clip(value - self.low, 0, self.limit), alone)
+        return np.where(self.is_lifted[self.owner], lifted, value)
+
+    def gathered(self, copies: Floats) -> Floats:
+        return np.minimum(np.bincount(self.owner, copies, self.upper.size), self.upper)
+
+    def trimmed(self, z: Floats, cost: Floats) -> Floats:
+        """Lowers z until the lifted columns' full entries fit their costs.
+
+        Cutting the largest entries first solves a knapsack whose value is what the copies' bounds
+        were paid, so the bound does not fall. Entries below 1 / reach are cheaper to pay for.
+        """
+        row, column, value = entries_of(self.C)
+        is_over = self.is_lifted & (self.C.T @ z > cost)
+        at = np.flatnonzero(is_over[column] & (z[row] > 0))
+        with np.errstate(divide="ignore", over="ignore"):
+            strength = value[at] / self.demand[row[at]]
+            order = np.lexsort((strength, column[at]))
+            row, column, value = (part[at[order]] for part in (row, column, value))
+            share = value * z[row] / cost[column]
+        may_cut = strength[order] * self.reach[column] >= 1 - 1e-12
+        before = np.cumsum(np.minimum(share, 1)) - np.minimum(share, 1)
+        before -= before[np.searchsorted(column, column)]
+        # The running sum spans all columns, so its rounding is kept out of the last entry's way.
+        room = np.maximum(1 - before - 1e-15 * share.size, 0)
+        cut = may_cut * (1 - np.minimum(room, share) / np.maximum(share, 1e-300))
+        return z * (1 - largest_by(row, cut, z.size))
+
+
+def lift_covering(problem: Covering, *, ratio: float = 2) -> Reduction:
+    """Splits each variable whose entries span more than `ratio` into bounded copies.
+
+    Afterwards no variable need exceed `ratio` over its largest entry, with each row's demand as the
+    unit. The optimum is kept.
+    """
+    check_kind(problem, Covering)
+    lifting = _Lifting(problem.A, problem.b, problem.upper, np.inf, ratio)
+    if not lifting.is_lifted.any():
+        return Reduction(problem, problem)
+
+    def back(answer: Answer) -> Answer:
+        is_proof = answer.status == Status.infeasible
+        y = answer.y if is_proof else lifting.trimmed(answer.y, problem.c)
+        return answer._replace(x=lifting.gathered(answer.x), y=y)
+
+    lifted = Covering(lifting.capped(), problem.b, problem.c[lifting.owner], upper=lifting.limit)
+    return Reduction(problem, lifted, 0.0, back, lifting.spread)
+
+
+def lift_mixed(problem: Mixed | Feasibility, *, ratio: float = 2) -> Reduction:
+    """Splits variables into bounded copies, none of which covers a row more than `ratio` times.
+
+    A Mixed problem keeps its optimum, and a Feasibility problem its answer.
+    """
+    check_kind(problem, Mixed, Feasibility)
+    P, p = problem.P, problem.p
+    row, column, value = entries_of(P)
+    with np.errstate(divide="ignore"):
+        load = value / p[row]
+        heaviest = largest_by(column, load, P.shape[1])
+        room = 1 / heaviest if isinstance(problem, Feasibility) else np.inf
+    lifting = _Lifting(problem.C, problem.c, problem.upper, room, ratio)
+    if not lifting.is_lifted.any():
+        return Reduction(problem, problem)
+
+    def back(answer: Answer) -> Answer:
+        assert answer.z is not None
+        x, price = lifting.gathered(answer.x), P.T @ answer.y
+        if answer.status == Status.infeasible and isinstance(problem, Mixed):
+            return answer._replace(x=x)  # Its proof rests on a row that has not changed.
+        z = lifting.trimmed(answer.z, price)
+        # Where a packing row set the reach, its multiplier takes over what the bounds were paid.
+        excess = np.maximum(problem.C.T @ z - price, 0) * (lifting.fills_row & lifting.is_lifted)
+        at = np.flatnonzero((load == heaviest[column]) & (excess[column] > 0))
+        at = at[np.unique(column[at], return_index=True)[1]]
+        y = answer.y + np.bincount(row[at], excess[column[at]] / value[at], p.size)
+        return answer._replace(x=x, y=y, z=z)
+
+    lifted = type(problem)(lifting.copied(P), p, lifting.capped(), problem.c, upper=lifting.limit)
+    return Reduction(problem, lifted, 0.0, back, lifting.spread)
