@@ -8,6 +8,7 @@ cdef extern from "poslp/poslp.h" nogil:
     ctypedef struct poslp_problem
     ctypedef struct poslp_options
     ctypedef struct poslp_result
+    ctypedef struct poslp_solver
 
     ctypedef struct poslp_vector:
         const double* data
@@ -104,3 +105,22 @@ cdef extern from "poslp/poslp.h" nogil:
     poslp_vector poslp_result_y(const poslp_result* result)
     poslp_vector poslp_result_z(const poslp_result* result)
     void poslp_result_free(poslp_result* result)
+
+    poslp_error poslp_solver_create(const poslp_problem* problem, poslp_solver** solver)
+    poslp_error poslp_solver_solve(
+        poslp_solver* solver, const poslp_options* options, poslp_result** result)
+    int64_t poslp_solver_rows(const poslp_solver* solver)
+    int64_t poslp_solver_cols(const poslp_solver* solver)
+    poslp_error poslp_solver_set_row_bounds(
+        poslp_solver* solver, poslp_vector row_lower, poslp_vector row_upper)
+    poslp_error poslp_solver_set_costs(poslp_solver* solver, poslp_vector c)
+    poslp_error poslp_solver_set_upper(poslp_solver* solver, poslp_vector upper)
+    poslp_error poslp_solver_add_rows(
+        poslp_solver* solver, const poslp_matrix* rows, poslp_vector row_lower,
+        poslp_vector row_upper)
+    poslp_error poslp_solver_add_columns(
+        poslp_solver* solver, const poslp_matrix* columns, poslp_vector c, poslp_vector upper)
+    poslp_error poslp_solver_remove_rows(poslp_solver* solver, const int64_t* rows, int64_t count)
+    poslp_error poslp_solver_remove_columns(
+        poslp_solver* solver, const int64_t* columns, int64_t count)
+    void poslp_solver_free(poslp_solver* solver)

@@ -70,7 +70,7 @@ def assert_prints_optimum(output, *optima):
     assert found == [("optimal", f"{value:.4f}", f"{value:.4f}") for value in optima], output
 
 
-C_OPTIMA = (6.5,)  # every vertex at one half
+C_OPTIMA = (6.5, 6.875, 7)  # every vertex at one half, until vertices 0, 2 and 3 are cheaper
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-/* The cheapest fractional vertex cover of a 5-cycle.
+/* The cheapest fractional vertex cover of a 5-cycle, and again after a cost has changed.
  *
  *   cc cover.c $(pkg-config --cflags --libs poslp) -o cover && ./cover
  */
@@ -25,7 +25,7 @@ int main(void) {
   /* A row for each edge, with ones at its two ends. */
   const int32_t offsets[] = {0, 2, 4, 6, 8, 10};
   const int32_t ends[] = {0, 1, 1, 2, 2, 3, 3, 4, 4, 0};
-  const double costs[] = {2, 3, 2, 3, 3};
+  double costs[] = {2, 3, 2, 3, 3};
   const poslp_vector none = {NULL, 0};
 
   poslp_matrix* A;
@@ -38,8 +38,20 @@ int main(void) {
   check(poslp_options_set_real(options, "eps", 1e-6));
   check(poslp_solve(problem, options, &result));
   print(result);
-
   poslp_result_free(result);
+
+  /* A solver follows a changing problem, and starts each solve from its last answer. */
+  poslp_solver* solver;
+  check(poslp_solver_create(problem, &solver));
+  for (int step = 0; step < 2; ++step) {
+    costs[4] += 0.75;
+    check(poslp_solver_set_costs(solver, (poslp_vector){costs, 5}));
+    check(poslp_solver_solve(solver, options, &result));
+    print(result);
+    poslp_result_free(result);
+  }
+
+  poslp_solver_free(solver);
   poslp_options_free(options);
   poslp_problem_free(problem);
   poslp_matrix_free(A);

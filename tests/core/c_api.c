@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 static int passed, failed;
 
@@ -123,6 +124,14 @@ static int keep_and_stop(const poslp_progress* progress, void* user) {
   return 1;
 }
 
+/* Makes a solve last long enough for the stop callback to be due. */
+static int dawdle(const poslp_progress* progress, void* user) {
+  const clock_t until = clock() + CLOCKS_PER_SEC / 5;
+  (void)progress, (void)user;
+  while (clock() < until) continue;
+  return 0;
+}
+
 static int flag_is_set(void* user) { return *(int*)user; }
 
 static void test_limits_callbacks_and_warm_start(void) {
@@ -145,9 +154,10 @@ static void test_limits_callbacks_and_warm_start(void) {
   OK(poslp_options_set_real(options, "time_limit", INFINITY));
   OK(poslp_options_set_progress_callback(options, keep_and_stop, &bound_seen));
   CHECK(status_of(problem, options) == POSLP_INTERRUPTED && bound_seen >= 0);
-  OK(poslp_options_set_progress_callback(options, NULL, NULL));
+  OK(poslp_options_set_progress_callback(options, dawdle, NULL));
   OK(poslp_options_set_stop_callback(options, flag_is_set, &flag));
   CHECK(status_of(problem, options) == POSLP_INTERRUPTED);
+  OK(poslp_options_set_progress_callback(options, NULL, NULL));
   flag = 0;
 
   OK(poslp_solve(problem, options, &cold));
@@ -168,6 +178,87 @@ static void test_limits_callbacks_and_warm_start(void) {
   REFUSED(poslp_solve(problem, options, &warm), "method 'simplex' is unknown");
   CHECK(warm == NULL);
   poslp_options_free(options);
+  poslp_problem_free(problem);
+}
+
+static int solves_to(poslp_solver* solver, double optimum) {
+  poslp_result* result;
+  OK(poslp_solver_solve(solver, NULL, &result));
+  const int found = has_optimum(result, optimum) &&
+                    poslp_result_x(result).size == poslp_solver_cols(solver) &&
+                    poslp_result_y(result).size == poslp_solver_rows(solver);
+  poslp_result_free(result);
+  return found;
+}
+
+static void test_changing_problem(void) {
+  poslp_matrix *A = factory(POSLP_CSR), *row, *column;
+  poslp_problem* problem;
+  poslp_solver* s;
+  OK(poslp_matrix_create32(1, 2, POSLP_CSR, (int32_t[]){0, 2}, 2, kIndices, NULL, 2, &row));
+  OK(poslp_matrix_create32(4, 1, POSLP_CSC, kOffsets, 2, (int32_t[]){3}, NULL, 1, &column));
+  OK(poslp_problem_mixed(A, kNone, row, kNone, kNone, &problem));
+  REFUSED(poslp_solver_create(problem, &s), "packing, covering or general");
+  poslp_problem_free(problem);
+  OK(poslp_problem_packing(A, VECTOR(4, 12, 18), VECTOR(3, 5), kNone, &problem));
+  OK(poslp_solver_create(problem, &s));
+  poslp_problem_free(problem);
+  CHECK(solves_to(s, 36));
+
+  REFUSED(poslp_solver_set_costs(s, VECTOR(1, NAN)), "c[1] is nan");
+  REFUSED(poslp_solver_set_costs(NULL, VECTOR(1, 1)), "solver is NULL");
+  REFUSED(poslp_solver_set_upper(s, (poslp_vector){kValues, 0}), "upper has 0 entries");
+  REFUSED(poslp_solver_set_row_bounds(s, VECTOR(1, 1, 1), kNone), "no lower bounds");
+  REFUSED(poslp_solver_add_rows(s, row, kNone, VECTOR(-1)), "b[0] is -1");
+  REFUSED(poslp_solver_add_rows(s, NULL, kNone, VECTOR(1)), "rows is NULL");
+  REFUSED(poslp_solver_add_columns(s, column, VECTOR(1), kNone), "have 4 rows");
+  REFUSED(poslp_solver_remove_rows(s, (int64_t[]){0, 3}, 2), "rows[1] is 3");
+  REFUSED(poslp_solver_remove_columns(s, NULL, 1), "columns is NULL");
+  CHECK(poslp_solver_rows(s) == 3 && poslp_solver_cols(s) == 2 && solves_to(s, 36));
+
+  OK(poslp_solver_set_row_bounds(s, kNone, VECTOR(4, 12, 24)));
+  CHECK(solves_to(s, 42));
+  OK(poslp_solver_set_costs(s, VECTOR(2, 5)));
+  CHECK(solves_to(s, 38));
+  OK(poslp_solver_set_upper(s, VECTOR(1, INFINITY)));
+  CHECK(solves_to(s, 32));
+  OK(poslp_solver_set_upper(s, kNone));
+  OK(poslp_solver_add_rows(s, row, kNone, VECTOR(8)));
+  CHECK(solves_to(s, 34));
+  OK(poslp_solver_add_columns(s, column, VECTOR(4), VECTOR(1)));
+  CHECK(solves_to(s, 36));
+  OK(poslp_solver_remove_rows(s, (int64_t[]){2, 1}, 2));
+  CHECK(solves_to(s, 40));
+  OK(poslp_solver_remove_columns(s, (int64_t[]){1}, 1));
+  CHECK(solves_to(s, 12));
+  poslp_solver_free(s);
+
+  OK(poslp_problem_general(row, VECTOR(1), VECTOR(1), VECTOR(-1, 2), kNone, &problem));
+  OK(poslp_solver_create(problem, &s));
+  OK(poslp_solver_set_row_bounds(s, VECTOR(5), VECTOR(5)));
+  CHECK(solves_to(s, -5));
+  REFUSED(poslp_solver_set_row_bounds(s, VECTOR(6), kNone), "row 0 has the bounds 6 and 5");
+  OK(poslp_solver_add_rows(s, A, kNone, VECTOR(1, 1e20, 1e20)));
+  CHECK(solves_to(s, 7));
+  poslp_solver_free(s);
+  poslp_problem_free(problem);
+  poslp_matrix_free(column);
+  poslp_matrix_free(row);
+  poslp_matrix_free(A);
+}
+
+static void test_a_solver_starts_from_its_last_answer(void) {
+  poslp_problem* problem = ring();
+  poslp_solver* solver;
+  poslp_result *first, *second;
+  OK(poslp_solver_create(problem, &solver));
+  OK(poslp_solver_solve(solver, NULL, &first));
+  OK(poslp_solver_solve(solver, NULL, &second));
+  poslp_solver_free(solver);
+  CHECK(has_optimum(second, poslp_result_summary(first)->objective));
+  CHECK(poslp_result_summary(second)->passes < poslp_result_summary(first)->passes);
+  poslp_result_free(second);
+  poslp_result_free(first);
   poslp_problem_free(problem);
 }
 
@@ -255,12 +346,15 @@ static void test_names_and_null_handles(void) {
   poslp_matrix_free(NULL);
   poslp_problem_free(NULL);
   poslp_options_free(NULL);
+  poslp_solver_free(NULL);
 }
 
 int main(void) {
   CHECK(poslp_last_error()[0] == '\0');
   test_every_kind();
   test_limits_callbacks_and_warm_start();
+  test_changing_problem();
+  test_a_solver_starts_from_its_last_answer();
   test_bad_matrices();
   test_bad_problems();
   test_bad_options_change_nothing();

@@ -5,20 +5,12 @@
 
 #include "bindings/c/boundary.hpp"
 #include "model/validate.hpp"
-#include "sparse/lines.hpp"
 
 struct poslp_matrix {
-  std::shared_ptr<const poslp::detail::LineStore> arrays;
   poslp::Matrix matrix;
 };
 
 namespace poslp::c {
-
-// Keeps the arrays of one problem alive.
-struct Storage {
-  std::vector<poslp_matrix> matrices;
-  std::vector<Vector> vectors;  // moving a vector leaves its numbers where they are
-};
 
 // The options of a solve; the defaults for NULL.
 Options options_of(const poslp_options* options);
@@ -32,7 +24,7 @@ Vector vector_or(double otherwise, const char* name, poslp_vector given, std::in
 struct poslp_problem {
   std::variant<poslp::Packing, poslp::Covering, poslp::Mixed, poslp::Feasibility, poslp::General>
       problem;
-  poslp::c::Storage storage;
+  std::vector<poslp::c::Vector> vectors;  // moving one leaves its numbers where they are
 };
 
 struct poslp_options {

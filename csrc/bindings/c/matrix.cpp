@@ -18,18 +18,18 @@ poslp_matrix copy_matrix(std::int64_t rows, std::int64_t cols, poslp_layout c_la
   const Layout layout = c_layout == POSLP_CSR ? Layout::csr : Layout::csc;
   const auto offset_view = view("offsets", offsets, offset_count);
   const auto index_view = view("indices", indices, entry_count);
-  const Matrix borrowed(rows, cols, layout, offset_view, index_view,
-                        values == nullptr ? Values() : view("values", values, entry_count),
-                        kThreads);
+  Matrix matrix(rows, cols, layout, offset_view, index_view,
+                values == nullptr ? Values() : view("values", values, entry_count), kThreads);
 
   // The checked form is the smaller one to keep: its indices are narrow, and ones are implied.
-  const detail::Lines& lines = detail::Access::storage(borrowed)->given();
-  auto copy = std::make_shared<detail::LineStore>();
-  copy->start.assign(lines.start, lines.start + lines.count + 1);
-  copy->index.assign(lines.index, lines.index + lines.entries());
-  if (lines.value != nullptr) copy->value.assign(lines.value, lines.value + lines.entries());
-  return {copy, Matrix(rows, cols, layout, std::span<const std::int64_t>(copy->start),
-                       std::span<const std::int32_t>(copy->index), copy->value, kThreads)};
+  const detail::Lines& lines = detail::Access::storage(matrix)->given();
+  detail::LineStore copy;
+  copy.width = lines.width;
+  copy.start.assign(lines.start, lines.start + lines.count + 1);
+  copy.index.assign(lines.index, lines.index + lines.entries());
+  if (lines.value != nullptr) copy.value.assign(lines.value, lines.value + lines.entries());
+  detail::Access::replace(matrix, std::make_shared<detail::SparseMatrix>(layout, std::move(copy)));
+  return {matrix};
 }
 
 }  // namespace

@@ -14,13 +14,10 @@ Vector vector_or(double otherwise, const char* name, poslp_vector given, std::in
 
 namespace {
 
-// Copies the parts of a problem, and returns views of the copies. The parts are passed in braces,
+// Copies the vectors of a problem, and returns views of the copies. They are passed in braces,
 // so they are checked from left to right.
 class Builder {
  public:
-  Matrix matrix(const char* name, const poslp_matrix* given) {
-    return storage_.matrices.emplace_back(required(name, given)).matrix;
-  }
   Values weights(const char* name, poslp_vector given, std::int64_t length,
                  Allowed allowed = Allowed::finite_nonnegative) {
     return keep(vector_or(1, name, given, length, allowed));
@@ -34,13 +31,13 @@ class Builder {
 
   template <class Problem>
   poslp_problem finish(const Problem& problem) {
-    return {problem, std::move(storage_)};
+    return {problem, std::move(vectors_)};
   }
 
  private:
-  Values keep(Vector vector) { return storage_.vectors.emplace_back(std::move(vector)); }
+  Values keep(Vector vector) { return vectors_.emplace_back(std::move(vector)); }
 
-  Storage storage_;
+  std::vector<Vector> vectors_;
 };
 
 template <class Problem>
@@ -48,7 +45,7 @@ poslp_error create_pure(const poslp_matrix* given, poslp_vector b, poslp_vector 
                         poslp_vector upper, poslp_problem** problem) {
   return create("problem", problem, [&] {
     Builder builder;
-    const Matrix A = builder.matrix("A", given);
+    const Matrix A = required("A", given).matrix;
     return builder.finish(Problem{A, builder.weights("b", b, A.rows()),
                                   builder.weights("c", c, A.cols()),
                                   builder.upper(upper, A.cols())});
@@ -60,7 +57,7 @@ poslp_error create_mixed(const poslp_matrix* packing, poslp_vector p, const posl
                          poslp_vector c, poslp_vector upper, poslp_problem** problem) {
   return create("problem", problem, [&] {
     Builder builder;
-    const Matrix P = builder.matrix("P", packing), C = builder.matrix("C", covering);
+    const Matrix P = required("P", packing).matrix, C = required("C", covering).matrix;
     if (P.cols() != C.cols()) refuse("P has ", P.cols(), " columns, but C has ", C.cols());
     return builder.finish(Problem{P, builder.weights("p", p, P.rows()), C,
                                   builder.weights("c", c, C.rows()),
@@ -98,7 +95,7 @@ poslp_error poslp_problem_general(const poslp_matrix* A, poslp_vector row_lower,
                                   poslp_problem** problem) {
   return create("problem", problem, [&] {
     Builder builder;
-    const poslp::Matrix matrix = builder.matrix("A", A);
+    const poslp::Matrix matrix = required("A", A).matrix;
     const std::int64_t rows = matrix.rows(), cols = matrix.cols();
     return builder.finish(
         poslp::General{matrix, builder.row_bounds("row_lower", row_lower, rows, -kInfinity),

@@ -22,6 +22,7 @@ typedef struct poslp_matrix poslp_matrix;
 typedef struct poslp_problem poslp_problem;
 typedef struct poslp_options poslp_options;
 typedef struct poslp_result poslp_result;
+typedef struct poslp_solver poslp_solver;
 
 /* A view of `size` numbers. {NULL, 0} leaves a vector out. */
 typedef struct poslp_vector {
@@ -168,6 +169,35 @@ POSLP_API poslp_vector poslp_result_ray_origin(const poslp_result* result);
 POSLP_API poslp_vector poslp_result_y(const poslp_result* result);
 POSLP_API poslp_vector poslp_result_z(const poslp_result* result);
 POSLP_API void poslp_result_free(poslp_result* result);
+
+/* Changing problems. A solver keeps its own copy of a packing, covering or general problem, and
+ * starts each solve from the last answer, unless the options hold a warm start. Here b and c cannot
+ * be left out. In a packing problem b is `row_upper`, in a covering problem it is `row_lower`, and
+ * the other side is left out. */
+
+POSLP_API poslp_error poslp_solver_create(const poslp_problem* problem, poslp_solver** solver);
+POSLP_API poslp_error poslp_solver_solve(poslp_solver* solver, const poslp_options* options,
+                                         poslp_result** result);
+/* The present size; 0 for a NULL solver. */
+POSLP_API int64_t poslp_solver_rows(const poslp_solver* solver);
+POSLP_API int64_t poslp_solver_cols(const poslp_solver* solver);
+/* A side that is left out stays as it is. */
+POSLP_API poslp_error poslp_solver_set_row_bounds(poslp_solver* solver, poslp_vector row_lower,
+                                                  poslp_vector row_upper);
+POSLP_API poslp_error poslp_solver_set_costs(poslp_solver* solver, poslp_vector c);
+/* Leaving `upper` out removes the bounds on x. */
+POSLP_API poslp_error poslp_solver_set_upper(poslp_solver* solver, poslp_vector upper);
+/* New rows and columns go to the end. Bounds that are left out are infinite. */
+POSLP_API poslp_error poslp_solver_add_rows(poslp_solver* solver, const poslp_matrix* rows,
+                                            poslp_vector row_lower, poslp_vector row_upper);
+POSLP_API poslp_error poslp_solver_add_columns(poslp_solver* solver, const poslp_matrix* columns,
+                                               poslp_vector c, poslp_vector upper);
+/* Each takes `count` distinct positions. The others keep their order and close up. */
+POSLP_API poslp_error poslp_solver_remove_rows(poslp_solver* solver, const int64_t* rows,
+                                               int64_t count);
+POSLP_API poslp_error poslp_solver_remove_columns(poslp_solver* solver, const int64_t* columns,
+                                                  int64_t count);
+POSLP_API void poslp_solver_free(poslp_solver* solver);
 
 #ifdef __cplusplus
 }

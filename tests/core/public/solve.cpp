@@ -13,7 +13,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 template <class Problem>
 std::vector<std::string> methods_for(const Problem& problem) {
   Options options;
-  options.method = "?";
+  options.method = "none of them";
   const std::string message = check::refusal([&] { solve(problem, options); });
   std::istringstream list(message.substr(message.rfind(':') + 1));
   std::vector<std::string> names;

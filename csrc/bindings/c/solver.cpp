@@ -1,0 +1,103 @@
+#include "poslp/solver.hpp"
+
+#include "bindings/c/handles.hpp"
+
+struct poslp_solver {
+  poslp::Solver solver;
+};
+
+namespace poslp::c {
+namespace {
+
+template <class Problem>
+poslp_solver solver_for(const Problem& problem) {
+  if constexpr (std::is_constructible_v<Solver, Problem>) {
+    return {Solver(problem)};
+  } else {
+    refuse("a solver takes a packing, covering or general problem");
+  }
+}
+
+template <class Change>
+poslp_error change(poslp_solver* handle, Change&& apply) {
+  return guarded([&] { apply(required("solver", handle).solver); });
+}
+
+// To a Solver any empty span is left out, but in C only {NULL, 0} is.
+Values bounds(const char* name, poslp_vector given, std::int64_t length) {
+  const Values values = view(name, given);
+  if (!is_left_out(given)) detail::check_vector(name, values, length, detail::Allowed::any_number);
+  return values;
+}
+
+Solver::RowBounds row_bounds(poslp_vector lower, poslp_vector upper, std::int64_t rows) {
+  return {bounds("row_lower", lower, rows), bounds("row_upper", upper, rows)};
+}
+
+}  // namespace
+}  // namespace poslp::c
+
+using namespace poslp::c;
+using poslp::Solver;
+
+poslp_error poslp_solver_create(const poslp_problem* problem, poslp_solver** solver) {
+  return create("solver", solver, [&] {
+    return std::visit([](const auto& kind) { return solver_for(kind); },
+                      required("problem", problem).problem);
+  });
+}
+
+poslp_error poslp_solver_solve(poslp_solver* solver, const poslp_options* options,
+                               poslp_result** result) {
+  return create("result", result,
+                [&] { return required("solver", solver).solver.solve(options_of(options)); });
+}
+
+int64_t poslp_solver_rows(const poslp_solver* solver) {
+  return solver == nullptr ? 0 : solver->solver.rows();
+}
+
+int64_t poslp_solver_cols(const poslp_solver* solver) {
+  return solver == nullptr ? 0 : solver->solver.cols();
+}
+
+poslp_error poslp_solver_set_row_bounds(poslp_solver* solver, poslp_vector row_lower,
+                                        poslp_vector row_upper) {
+  return change(solver,
+                [&](Solver& s) { s.set_row_bounds(row_bounds(row_lower, row_upper, s.rows())); });
+}
+
+poslp_error poslp_solver_set_costs(poslp_solver* solver, poslp_vector c) {
+  return change(solver, [&](Solver& s) { s.set_costs(view("c", c)); });
+}
+
+poslp_error poslp_solver_set_upper(poslp_solver* solver, poslp_vector upper) {
+  return change(solver, [&](Solver& s) { s.set_upper(bounds("upper", upper, s.cols())); });
+}
+
+poslp_error poslp_solver_add_rows(poslp_solver* solver, const poslp_matrix* rows,
+                                  poslp_vector row_lower, poslp_vector row_upper) {
+  return change(solver, [&](Solver& s) {
+    const poslp::Matrix& more = required("rows", rows).matrix;
+    s.add_rows(more, row_bounds(row_lower, row_upper, more.rows()));
+  });
+}
+
+poslp_error poslp_solver_add_columns(poslp_solver* solver, const poslp_matrix* columns,
+                                     poslp_vector c, poslp_vector upper) {
+  return change(solver, [&](Solver& s) {
+    const poslp::Matrix& more = required("columns", columns).matrix;
+    s.add_columns(more, view("c", c), bounds("upper", upper, more.cols()));
+  });
+}
+
+poslp_error poslp_solver_remove_rows(poslp_solver* solver, const int64_t* rows, int64_t count) {
+  return change(solver, [&](Solver& s) { s.remove_rows(view("rows", rows, count)); });
+}
+
+poslp_error poslp_solver_remove_columns(poslp_solver* solver, const int64_t* columns,
+                                        int64_t count) {
+  return change(solver, [&](Solver& s) { s.remove_columns(view("columns", columns, count)); });
+}
+
+void poslp_solver_free(poslp_solver* solver) { delete solver; }
