@@ -59,8 +59,9 @@ void define_edges(py::module_& module) {
     return readable(fields);
   });
   py::class_<EdgeReader>(module, "EdgeReader", py::module_local())
-      .def(py::init([](char separator, Offset first, int columns, int from, int to, int weight) {
-        return EdgeReader({separator, first, columns, from, to, weight});
+      .def(py::init([](char separator, Offset first, int columns, int from, int to, int weight,
+                       bool is_dimacs) {
+        return EdgeReader({separator, first, columns, from, to, weight, is_dimacs});
       }))
       .def("feed", &EdgeReader::feed, WithoutGil())
       .def("take", [](EdgeReader& reader) {

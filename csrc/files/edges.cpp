@@ -57,7 +57,7 @@ void EdgeReader::feed(Text lines) {
     const Text line = take_line(lines);
     if (++line_ < layout_.first_line) continue;
     split_fields(line, layout_.separator, line_, fields_);
-    if (fields_.empty()) continue;
+    if (fields_.empty() || (layout_.is_dimacs && fields_[0] == "c")) continue;
     if (has_ended_) fail(line_, "it follows the line '-1', which ends the edges");
     has_ended_ = fields_.size() == 1 && fields_[0] == "-1";
     if (!has_ended_) add_edge();

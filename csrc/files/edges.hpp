@@ -10,6 +10,7 @@ struct EdgeLayout {
   Offset first_line = 1;  // earlier lines are a title or a header
   int columns = 2;
   int source = 0, target = 1, weight = -1;
+  bool is_dimacs = false;  // a first field 'c' marks a comment
 };
 
 // The fields of a line, without their quotes and without empty ones at the end. None for a comment.

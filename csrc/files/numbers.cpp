@@ -62,10 +62,12 @@ Fit Numbers::walk(bool by_column, Sets* sets) const {
   const Offset count = by_column ? cols : rows, universe = by_column ? rows : cols;
   const Text set = by_column ? "column" : "row", member = by_column ? "row" : "column";
   auto next = values_.begin() + 2;
+  bool follows_lines = true;
   const auto position = [&] { return next - values_.begin(); };
   const auto left = [&] { return values_.end() - next; };
   const auto flaw = [&](const auto&... parts) {
-    return Fit{position(), at_line(line_of(std::min<Offset>(position(), size() - 1)), parts...)};
+    return Fit{position(), at_line(line_of(std::min<Offset>(position(), size() - 1)), parts...),
+               follows_lines};
   };
   const auto cut_short = [&](const auto&... parts) {
     next = values_.end();
@@ -81,7 +83,6 @@ Fit Numbers::walk(bool by_column, Sets* sets) const {
     if (sets) sets->costs.assign(next, next + cols);
     next += cols;
   }
-  bool follows_lines = true;
   for (Offset k = 1; k <= count; ++k) {
     if (left() < 1 + by_column) return cut_short("before ", set, " ", k, " of ", count);
     follows_lines = follows_lines && line_starts_[line_of(position()) - 1] == position();

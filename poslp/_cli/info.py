@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import Floats, Sparse, entry_rows, with_values
 from .._errors import NotPositiveError
 from .._files.formats import read_model
 from .._files.model import Model
@@ -38,6 +39,7 @@ def run(options: argparse.Namespace) -> int:
         "rows": ", ".join(
             f"{count:,} {kind}" for kind, count in _row_kinds(model).items() if count
         ),
+        "longest row": console.counted(facts["longest_row"], "nonzero"),
         "entries": _span(model.A.data),
         "costs": _span(model.c),
         "width": facts["width"] is not None and f"{facts['width']:.6g}",
@@ -55,6 +57,7 @@ def _facts(model: Model) -> dict[str, Any]:
         "rows": model.A.shape[0],
         "columns": model.A.shape[1],
         "nonzeros": int(model.A.nnz),
+        "longest_row": int(np.diff(model.A.tocsr().indptr).max(initial=0)),
         "width": None,
     }
     try:
@@ -62,13 +65,23 @@ def _facts(model: Model) -> dict[str, Any]:
     except NotPositiveError as error:
         return facts | {"kind": "not positive", "reason": str(error)}
     if isinstance(core, Packing | Covering):
-        facts["kind"] = type(core).__name__.lower()
-    return facts | {"width": _width(model)}
+        return facts | {
+            "kind": type(core).__name__.lower(),
+            "width": _width(core.A, core.b, core.c),
+        }
+    sides = np.where(np.isfinite(model.row_upper), model.row_upper, model.row_lower)
+    return facts | {"width": _width(abs(model.A), np.abs(sides), np.abs(model.c))}
 
 
-def _width(model: Model) -> int:
-    """The most nonzeros in a row."""
-    return int(np.diff(model.A.tocsr().indptr).max(initial=0))
+def _width(A: Sparse, b: Floats, c: Floats) -> float:
+    """With bounds and costs scaled to 1, the largest column maximum over the smallest."""
+    if A.nnz == 0:
+        return 1.0
+    with np.errstate(all="ignore"):
+        scaled = with_values(A, A.data / np.where(b > 0, b, np.inf)[entry_rows(A)])
+        peaks = scaled.max(axis=0).toarray().ravel() / c
+        peaks = peaks[np.isfinite(peaks) & (peaks > 0)]
+        return float(peaks.max() / peaks.min()) if peaks.size else 1.0
 
 
 def _row_kinds(model: Model) -> dict[str, int]:

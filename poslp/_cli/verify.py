@@ -5,8 +5,9 @@ import dataclasses
 import math
 
 from .._check import Report, verify
-from .._files import read
+from .._files.formats import read_model
 from .._files.solution import Solution
+from .._files.text import open_text
 from .._result import Status
 from . import arguments, console
 
@@ -23,14 +24,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     saved = Solution(options.solution)
-    # A solve's --maximize need not be repeated; the reader tells if the file says otherwise.
-    maximize = saved.maximize if options.maximize is None else options.maximize
-    problem = read(options.file, format=options.format, maximize=maximize)
+    with open_text(options.file) as file:
+        # A solve's --maximize need not be repeated, unless it went against the file.
+        model = read_model(file, options.format, options.maximize, saved.maximize)
+        problem, maximize = model.problem(), model.maximize
+        if maximize and options.maximize is None and not model.states_sense:
+            file.notices.append("it states no sense, so it is maximised, as the solution says")
     result = saved.result(problem)
     sense = "maximise" if maximize else "minimise"
     flaw = saved.mismatch(problem)
     if saved.maximize != maximize:
-        flaw = f"the solution is not for the sense '{sense}'"
+        flaw = f"the model is to {sense}, but the solution is for the other sense"
     report = (
         Report(False, math.inf, math.inf, flaw)
         if flaw

@@ -39,6 +39,7 @@ class Layout:
     target: int = 1
     weight: int = -1
     has_header: bool = False
+    is_dimacs: bool = False
     # The line before the edges that gives the count of nodes, and perhaps of edges.
     counts_line: int = 0
     counts: tuple[int, ...] = ()
@@ -109,20 +110,19 @@ def _separator(texts: list[bytes], suffix: str) -> str:
     for separator in "\t;,|":
         if 2 * sum(len(row) > 1 for row in split(separator)) < len(texts) + (len(texts) > 2):
             continue
-        splits_alike = len({len(row) for row in words}) == 1 and len(words[0]) > 1
-        is_padded = any(separator in (word[:1], word[-1:]) for word in words[0])
-        if (
-            separator != "\t"
-            and suffix != ".csv"
-            and len(texts) > 1
-            and splits_alike
-            and not is_padded
-        ):
+        if separator != "\t" and suffix != ".csv" and all(_is_inside(separator, r) for r in words):
             raise InputError(
                 f"its lines split both at spaces and at {separator!r}; give the delimiter"
             )
         return separator
     return " "
+
+
+def _is_inside(separator: str, words: list[str]) -> bool:
+    """Whether the words may be nodes such as '0,1', or end in a weight such as '0,5'."""
+    if len(words) > 2 and separator not in words[0] + words[1] and _are_numbers(words[2:]):
+        return True
+    return len(words) > 1 and all(separator in word.strip(separator) for word in words[:2])
 
 
 def _dimacs(lines: list[_Line]) -> Layout | None:
@@ -134,9 +134,9 @@ def _dimacs(lines: list[_Line]) -> Layout | None:
     if len(counts) != 2 or not all(map(_COUNT.fullmatch, counts)):
         return None
     weight = 3 if columns > 3 else -1
-    return Layout(
-        " ", kept[1].number, columns, 1, 2, weight, True, kept[0].number, tuple(map(int, counts))
-    )
+    layout = Layout(" ", kept[1].number, columns, 1, 2, weight, has_header=True, is_dimacs=True)
+    layout.counts_line, layout.counts = kept[0].number, tuple(map(int, counts))
+    return layout
 
 
 def _plain(
@@ -167,8 +167,8 @@ def _plain(
         elif names is None and len(fields) >= columns and _is_header(fields, lines[at + 1 :]):
             names = fields
         elif names is None and (is_unlike or is_forced or len(fields) != columns):
-            if _are_numbers(fields[:2]) and len(fields) > 1 and not is_forced:
-                break  # A broken edge, which the reader names.
+            if _starts_as_edge(fields, columns) and not is_forced:
+                break  # If it is a broken one, the reader names it.
             is_header = len(fields) == columns and not any(map(_NUMBER.fullmatch, fields))
             if is_header and _is_edge_next(lines[at + 1 : at + 2]):
                 names = fields
@@ -179,6 +179,10 @@ def _plain(
         layout.first_line, layout.has_header = number + 1, True
     _choose_columns(layout, names, is_numeric, weighted, notices)
     return layout
+
+
+def _starts_as_edge(fields: list[str], columns: int) -> bool:
+    return len(fields) > 1 and _are_numbers(fields[: 1 if len(fields) == columns else 2])
 
 
 def _is_header(fields: list[str], following: list[_Line]) -> bool:

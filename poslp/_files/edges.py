@@ -81,6 +81,7 @@ def _from_lines(file: TextFile, layout: Layout, header: bool | None) -> _Graph:
         layout.source,
         layout.target,
         layout.weight,
+        layout.is_dimacs,
     )
     for block in file.blocks():
         reader.feed(block)

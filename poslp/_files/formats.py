@@ -1,6 +1,7 @@
 """`read`: finds a model file's format and calls its reader."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,14 +39,20 @@ def read(path: FilePath, *, format: str | None = None, maximize: bool | None = N
         return read_model(file, format, maximize).problem()
 
 
-def read_model(file: TextFile, format: str | None, maximize: bool | None) -> Model:
+def read_model(
+    file: TextFile, format: str | None, maximize: bool | None, maximize_if_unstated: bool = False
+) -> Model:
     format = _format_of(file) if format is None else format.lower()
+    if format not in ("mps", "lp") and maximize is None:
+        maximize = maximize_if_unstated
     if format == "mtx":
         A = read_matrix(file)[0].tocsr()
         return unit_model(format, A, np.ones(A.shape[1]), bool(maximize))
     if format.startswith("orlib"):
         return read_orlib(file, format, maximize)
     model = read_with_highs(file, format, maximize)
+    if maximize is None and not model.states_sense:
+        model = replace(model, maximize=maximize_if_unstated)
     if maximize is None and _is_packing_minimised(model):
         file.notices.append(
             "this packing model is minimised, so its optimum is x = 0; if it is meant to be "

@@ -43,6 +43,7 @@ def read_with_highs(file: TextFile, format: str, maximize: bool | None) -> Model
         lower=lower,
         upper=upper,
         maximize=bool(screen.maximize if maximize is None else maximize),
+        states_sense=screen.maximize is not None,
         offset=highs.getObjectiveOffset()[1],
         row_names=row_names,
         col_names=col_names,

@@ -23,12 +23,14 @@ class Model:
     lower: Floats | None = None
     upper: Floats | None = None
     maximize: bool = False
+    states_sense: bool = False
     offset: float = 0.0
     row_names: list[str] | None = None
     col_names: list[str] | None = None
 
     def problem(self) -> PositiveLP:
-        fields = {name: value for name, value in vars(self).items() if name != "format"}
+        fields = dict(vars(self))
+        del fields["format"], fields["states_sense"]
         return PositiveLP(**fields)
 
 

@@ -40,7 +40,7 @@ def _layout_of(numbers: files.Numbers, file: TextFile) -> str:
     fits = {layout: numbers.fit(by_column) for layout, by_column in _LAYOUTS.items()}
     fitting = [layout for layout, fit in fits.items() if not fit.flaw]
     if not fitting:
-        nearest = max(fits, key=lambda layout: fits[layout].numbers_read)
+        nearest = max(fits, key=lambda name: (fits[name].numbers_read, fits[name].follows_lines))
         raise InputError(f"{fits[nearest].flaw} (read as {nearest})")
     if len(fitting) == 1:
         if not fits[fitting[0]].follows_lines:
@@ -49,8 +49,8 @@ def _layout_of(numbers: files.Numbers, file: TextFile) -> str:
     by_lines = [layout for layout in fitting if fits[layout].follows_lines]
     if len(by_lines) == 1:
         return by_lines[0]
-    if all(map(np.array_equal, numbers.sets(False), numbers.sets(True))) and numbers[0] <= 1:
-        return fitting[0]
+    if numbers[0] <= 1 and numbers[1] <= 1:
+        return fitting[0]  # With one row and one column, the layouts are the same.
     raise InputError(
         "it can be read by row and by column; give the format, 'orlib-rows' or 'orlib-columns'"
     )

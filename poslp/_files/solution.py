@@ -74,9 +74,17 @@ def write_csv(
 
 
 def write_json(path: FilePath, document: dict[str, Any]) -> None:
+    """Puts each value on its own line. json's own indenting would bypass its C encoder."""
+    encode = json.JSONEncoder(
+        ensure_ascii=False, allow_nan=False, separators=(",\n  ", ": ")
+    ).encode
     with atomic_write(path) as file:
-        json.dump(document, file, indent=1, ensure_ascii=False, allow_nan=False)
-        file.write("\n")
+        for at, (name, value) in enumerate(document.items()):
+            text = encode(value)
+            if value and isinstance(value, dict | list):
+                text = f"{text[0]}\n  {text[1:-1]}\n {text[-1]}"
+            file.write(f"{',' if at else '{'}\n {encode(name)}: {text}")
+        file.write("\n}\n")
 
 
 def write_solution(path: FilePath, problem: PositiveLP, result: Result) -> None:
@@ -142,8 +150,9 @@ class Solution:
             return np.array([values.get(name, 0.0) for name in names], dtype=np.float64)
 
         fields: dict[str, Any] = {"x": vector(cols, self._x), "y": vector(rows, self._y)}
+        fields |= self._claims
         origin = None if self._origin is None else vector(cols, self._origin)
-        return Result(status=self._status, ray_origin=origin, **(fields | self._claims))
+        return Result(status=self._status, ray_origin=origin, **fields)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

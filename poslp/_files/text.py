@@ -19,7 +19,7 @@ MAX_BYTES = 2**37
 MAX_LINE_BYTES = 2**30
 # Past its first FREE_EXPANSION bytes, an archive may expand at most MAX_EXPANSION times.
 MAX_EXPANSION = 500
-FREE_EXPANSION = 2**25
+FREE_EXPANSION = 2**23
 
 _BLOCK = 2**20
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")

@@ -23,7 +23,15 @@ def split_fields(line: bytes, separator: str, line_number: int, /) -> list[str]:
 
 class EdgeReader:
     def __init__(
-        self, separator: str, first: int, columns: int, source: int, target: int, weight: int, /
+        self,
+        separator: str,
+        first: int,
+        columns: int,
+        source: int,
+        target: int,
+        weight: int,
+        is_dimacs: bool,
+        /,
     ) -> None: ...
     def feed(self, lines: bytes, /) -> None: ...
     def take(self) -> tuple[bytes, _Indices, _Floats]: ...

@@ -1,0 +1,176 @@
+"""`linprog`: SciPy's interface, for positive LPs."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
+
+from ._arrays import Floats, Sparse, as_matrix, as_vector
+from ._bound_rows import Answer, Program, solve_program
+from ._errors import InputError
+from ._result import Progress, Status
+
+_OPTIONS = {
+    "eps": "eps",
+    "time_limit": "time_limit",
+    "maxiter": "max_iterations",
+    "disp": "verbose",
+    "threads": "threads",
+    "seed": "seed",
+}
+_SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
+_ENDINGS = {
+    Status.optimal: (0, "Optimization terminated successfully."),
+    Status.iteration_limit: (1, "Iteration limit reached."),
+    Status.time_limit: (1, "Time limit reached."),
+    Status.interrupted: (1, "The solve was interrupted."),
+    Status.infeasible: (2, "The problem is infeasible."),
+    Status.unbounded: (3, "The problem is unbounded."),
+    Status.stalled: (4, "The gap stopped closing before it reached eps."),
+}
+
+
+def linprog(
+    c: ArrayLike,
+    A_ub: Any = None,
+    b_ub: ArrayLike | None = None,
+    A_eq: Any = None,
+    b_eq: ArrayLike | None = None,
+    bounds: Any = (0, None),
+    method: str = "auto",
+    callback: Callable[[Any], object] | None = None,
+    options: Mapping[str, Any] | None = None,
+    x0: ArrayLike | None = None,
+    integrality: ArrayLike | None = None,
+) -> Any:
+    """Minimises c·x subject to A_ub x ≤ b_ub, A_eq x = b_eq and the bounds.
+
+    It takes and returns what `scipy.optimize.linprog` does, and adds `bound`, `gap` and
+    `violation` to the result. `options` takes `eps` (1e-3), `time_limit`, `maxiter`, `disp`,
+    `threads` and `seed`. `method` is one of poslp's; SciPy's names mean 'auto'. An LP that is not
+    positive raises NotPositiveError.
+    """
+    if integrality is not None and np.any(np.asarray(integrality) != 0):
+        raise InputError(
+            "integrality is given, but poslp solves only LPs; leave it out to relax it"
+        )
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback is {callback!r}; it must be a function")
+    costs = _flat("c", c, None)
+    upper_rows, upper_sides = _rows("ub", A_ub, b_ub, costs.size)
+    equal_rows, equal_sides = _rows("eq", A_eq, b_eq, costs.size)
+    count = upper_sides.size
+
+    def names() -> tuple[list[str], list[str]]:
+        rows = [f"A_ub[{i}]" for i in range(count)]
+        rows += [f"A_eq[{i}]" for i in range(equal_sides.size)]
+        return rows, [f"x[{j}]" for j in range(costs.size)]
+
+    def on_progress(now: Progress) -> None:
+        assert callback is not None
+        callback(
+            OptimizeResult(fun=now.objective, bound=now.bound, gap=now.gap, nit=now.iterations)
+        )
+
+    lp = Program(
+        sp.vstack([upper_rows, equal_rows], format="csr") if equal_sides.size else upper_rows,
+        np.concatenate([np.full(count, -np.inf), equal_sides]),
+        np.concatenate([upper_sides, equal_sides]),
+        costs,
+        *_box(bounds, costs.size),
+        names,
+    )
+    answer = solve_program(
+        lp,
+        None if x0 is None else _flat("x0", x0, costs.size),
+        method="auto" if str(method).lower() in _SCIPY_METHODS else method,
+        callback=None if callback is None else on_progress,
+        **_settings(options),
+    )
+    return _as_scipy_result(lp, answer, count)
+
+
+def _flat(name: str, value: Any, length: int | None, is_bound: bool = False) -> Floats:
+    """Like SciPy, takes a vector with any number of extra axes of length 1, and no broadcast."""
+    try:
+        vector = np.atleast_1d(
+            np.squeeze(value.toarray() if sp.issparse(value) else np.asanyarray(value))
+        )
+    except ValueError as error:
+        raise InputError(f"{name} must be an array of real numbers: {error}") from None
+    length = vector.size if length is None else length
+    return as_vector(name, vector, length, signed=True, is_bound=is_bound)
+
+
+def _rows(kind: str, A: Any, b: Any, cols: int) -> tuple[Sparse, Floats]:
+    matrix = sp.csr_array((0, cols)) if A is None else as_matrix(f"A_{kind}", A, signed=True)
+    if matrix.shape[1] != cols:
+        raise InputError(f"A_{kind} has {matrix.shape[1]} columns, but c has {cols} entries")
+    sides = _flat(f"b_{kind}", [] if b is None else b, matrix.shape[0], is_bound=kind == "ub")
+    return matrix, sides
+
+
+def _box(bounds: Any, cols: int) -> tuple[Floats, Floats]:
+    rule = f"bounds must be one pair (lower, upper), or {cols} pairs"
+    try:
+        if isinstance(bounds, Bounds):
+            bounds = np.column_stack([bounds.lb, bounds.ub])
+        pairs = np.array([] if bounds is None else bounds, dtype=np.float64)  # None becomes NaN.
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{rule}: {error}") from None
+    if pairs.size in (0, 2):
+        pairs = np.tile(pairs.ravel() if pairs.size else (0, np.inf), (cols, 1))
+    if pairs.shape != (cols, 2):
+        raise InputError(f"{rule}, but it has shape {pairs.shape}")
+    low, high = np.where(np.isnan(pairs), (-np.inf, np.inf), pairs).T
+    return _flat("bounds", low, cols, is_bound=True), _flat("bounds", high, cols, is_bound=True)
+
+
+def _settings(options: Mapping[str, Any] | None) -> dict[str, Any]:
+    if options is not None and not isinstance(options, Mapping):
+        raise InputError(f"options is {options!r}; it must be a dictionary")
+    given = dict(options or {})
+    if unknown := [name for name in given if name not in _OPTIONS]:
+        message = f"Unrecognized options {unknown} are ignored; poslp takes {list(_OPTIONS)}"
+        warnings.warn(message, OptimizeWarning, stacklevel=3)
+    return {_OPTIONS[k]: value for k, value in given.items() if k in _OPTIONS and value is not None}
+
+
+def _as_scipy_result(lp: Program, answer: Answer, count: int) -> Any:
+    result = answer.result
+    code, message = _ENDINGS[result.status]
+    fun, x = result.objective, result.x
+    parts: dict[str, tuple[Any, Any]] = dict.fromkeys(
+        ("ineqlin", "eqlin", "lower", "upper"), (None, None)
+    )
+    has_point = bool(np.isfinite(fun))
+    if has_point:
+        residual = lp.row_upper - lp.A @ x
+        parts = {
+            "ineqlin": (residual[:count], result.y[:count]),
+            "eqlin": (residual[count:], result.y[count:]),
+            "lower": (x - lp.lower, answer.lower_marginals),
+            "upper": (lp.upper - x, answer.upper_marginals),
+        }
+    return OptimizeResult(
+        message=message,
+        success=code == 0,
+        status=code,
+        fun=fun if has_point else None,
+        x=x if has_point else None,
+        nit=result.iterations,
+        slack=parts["ineqlin"][0],
+        con=parts["eqlin"][0],
+        **{name: OptimizeResult(residual=r, marginals=m) for name, (r, m) in parts.items()},
+        crossover_nit=0,
+        mip_node_count=0,
+        mip_dual_bound=0.0,
+        mip_gap=0.0,
+        bound=result.bound,
+        gap=result.gap,
+        violation=result.violation,
+    )

@@ -1,0 +1,172 @@
+"""poslp as a CVXPY solver: `problem.solve(solver=poslp.cvxpy.POSLP())`."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Floats, as_matrix, as_vector
+from ._bound_rows import Program, solve_program
+from ._errors import InputError, NotPositiveError
+from ._result import Result, Status
+
+try:
+    from cvxpy import settings as _settings
+    from cvxpy.error import SolverError
+    from cvxpy.reductions.solution import Solution, failure_solution
+    from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+    from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
+except ModuleNotFoundError as error:
+    raise ImportError(
+        "poslp.cvxpy needs CVXPY, which poslp's extra 'cvxpy' has: pip install cvxpy"
+    ) from error
+
+__all__ = ["POSLP"]
+
+_OPTIONS = (
+    "eps",
+    "method",
+    "schedule",
+    "threads",
+    "time_limit",
+    "max_iterations",
+    "seed",
+    "callback",
+)
+_CVXPY_OPTIONS = ("use_quad_obj",)  # CVXPY passes these of its own on to every solver.
+_STATUSES = {
+    Status.optimal: _settings.OPTIMAL,
+    Status.infeasible: _settings.INFEASIBLE,
+    Status.unbounded: _settings.UNBOUNDED,
+    Status.stalled: _settings.OPTIMAL_INACCURATE,
+}
+_NAME_LENGTH = 80
+
+
+class _OutsideClassError(NotPositiveError, SolverError):  # type: ignore[misc]
+    """Code that falls back to another solver may catch it as either."""
+
+
+class POSLP(ConicSolver):  # type: ignore[misc]
+    """Solves CVXPY problems that are positive LPs, with duals and warm starts.
+
+    It takes the options of `poslp.solve`, here or in `problem.solve`; `method` only here, since
+    CVXPY has that keyword. `problem.solver_stats.extra_stats` is the `poslp.Result`.
+    """
+
+    MIP_CAPABLE = False
+    BOUNDED_VARIABLES = True
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__()
+        self._options = _known(options)
+
+    # CVXPY keeps the compiled problem, and the warm start, for as long as the solver is equal.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, POSLP) and self._options == other._options
+
+    def __hash__(self) -> int:
+        return hash(self.name())
+
+    def name(self) -> str:
+        return "POSLP"
+
+    def import_solver(self) -> None:
+        """poslp is imported already."""
+
+    def cite(self, data: Any) -> str:
+        return "@misc{poslp, title = {poslp: a certified solver for positive linear programs}}"
+
+    def can_solve(self, problem_form: Any) -> bool:
+        """Raises, because CVXPY's own refusal gives no reason."""
+        if not super().can_solve(problem_form):
+            raise _OutsideClassError(
+                "POSLP solves positive linear programs, but this problem is not linear: it has a "
+                "quadratic term, a norm or another cone"
+            )
+        return True
+
+    def solve_via_data(
+        self,
+        data: Any,
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: dict[str, Any] | None = None,
+    ) -> Result:
+        options = self._options | _known(solver_opts)
+        lp, cache = _program(data), {} if solver_cache is None else solver_cache
+        start = _start(cache.get(self.name()), data, lp) if warm_start else None
+        try:
+            result = solve_program(lp, start, verbose=verbose, **options).result
+        except NotPositiveError as error:
+            raise _OutsideClassError(f"POSLP cannot solve this problem: {error}") from None
+        cache[self.name()] = result
+        return result
+
+    def invert(self, result: Result, inverse_data: Any) -> Any:
+        stats = {
+            _settings.SOLVE_TIME: result.seconds,
+            _settings.NUM_ITERS: result.iterations,
+            _settings.EXTRA_STATS: result,
+        }
+        status = _STATUSES.get(result.status, _settings.USER_LIMIT)
+        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+        duals = get_dual_values(0.0 - result.y, extract_dual_value, constraints)
+        if result.status in (Status.infeasible, Status.unbounded):
+            solution = failure_solution(status, stats)
+            solution.dual_vars = duals if result.status == Status.infeasible else {}
+            return solution
+        if not np.isfinite(result.objective):
+            raise SolverError(f"POSLP ended with '{result.status}' before it had found a point")
+        value = result.objective + inverse_data[_settings.OFFSET]
+        return Solution(status, value, {inverse_data[self.VAR_ID]: result.x}, duals, stats)
+
+
+def _known(options: dict[str, Any]) -> dict[str, Any]:
+    for name in options:
+        if name not in _OPTIONS + _CVXPY_OPTIONS:
+            raise InputError(f"POSLP has no option {name!r}; it takes {', '.join(_OPTIONS)}")
+    return {name: value for name, value in options.items() if name in _OPTIONS}
+
+
+def _program(data: Any) -> Program:
+    """CVXPY gives A x = b for the first rows, and A x ≤ b for the others."""
+    A = as_matrix("A", data[_settings.A], signed=True)
+    rows, cols = A.shape
+    bound = functools.partial(as_vector, signed=True, is_bound=True)
+    b = bound("b", data[_settings.B], rows)
+    return Program(
+        A,
+        np.where(np.arange(rows) < data[ConicSolver.DIMS].zero, b, -np.inf),
+        b,
+        as_vector("c", data[_settings.C], cols, signed=True),
+        bound("lower", data.get("lower_bounds"), cols, default=-np.inf),
+        bound("upper", data.get("upper_bounds"), cols, default=np.inf),
+        lambda: _names(data[_settings.PARAM_PROB]),
+    )
+
+
+def _variables(compiled: Any) -> list[Any]:
+    return sorted(compiled.variables, key=lambda variable: compiled.var_id_to_col[variable.id])
+
+
+def _names(compiled: Any) -> tuple[list[str], list[str]]:
+    def entries(name: str, size: int) -> list[str]:
+        short = " ".join(name.split())
+        short = short if len(short) <= _NAME_LENGTH else f"{short[:_NAME_LENGTH]}..."
+        return [short] if size == 1 else [f"entry {k} of {short}" for k in range(size)]
+
+    rows = [name for part in compiled.constraints for name in entries(str(part), part.size)]
+    return rows, [name for v in _variables(compiled) for name in entries(v.name(), v.size)]
+
+
+def _start(last: Result | None, data: Any, lp: Program) -> Result | Floats | None:
+    """The last solve's result, or else the values that the caller gave the variables."""
+    if last is not None and (last.y.size, last.x.size) == lp.A.shape:
+        return last
+    values = [variable.value for variable in _variables(data[_settings.PARAM_PROB])]
+    if any(value is None for value in values):
+        return None
+    x = np.concatenate([np.ravel(value, order="F") for value in values])
+    return x if x.size == lp.c.size and np.isfinite(x).all() else None
