@@ -75,7 +75,6 @@ void define_screens(py::module_& module) {
       .def("feed", [](Screen& screen, Text lines) { return py::bytes(screen.feed(lines)); })
       .def("finish", [](Screen& screen) { return py::bytes(screen.finish()); })
       .def_readonly("maximize", &Screen::maximize)
-      .def_readonly("entries", &Screen::entries)
       .def_readonly("integers", &Screen::integers)
       .def("notices", [](const Screen& screen) { return readable(screen.notices); })
       .def("names",
@@ -83,11 +82,11 @@ void define_screens(py::module_& module) {
              return py::make_tuple(py::bytes(screen.rows.lines()),
                                    py::bytes(screen.columns.lines()));
            })
-      .def("set_aside",
+      .def("take_matrix",
            [](Screen& screen) {
-             return py::make_tuple(to_array(std::move(screen.aside_rows)),
-                                   to_array(std::move(screen.aside_columns)),
-                                   to_array(std::move(screen.aside_values)));
+             return py::make_tuple(to_array(std::move(screen.offsets)),
+                                   to_array(std::move(screen.indices)),
+                                   to_array(std::move(screen.values)));
            })
       .def("ranges", [](Screen& screen) {
         return py::make_tuple(to_array(std::move(screen.range_rows)),

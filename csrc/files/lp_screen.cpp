@@ -228,15 +228,14 @@ class LpScreen final : public Screen {
     write_row(lower, upper);
   }
 
-  void write_term(Index column, double value) {
-    write(value < 0 ? " - " : " + ", std::abs(value), " c", column, "\n");
-  }
-
   void write_objective() {
     end_terms();
     if (!std::isfinite(row_.constant)) refuse("the objective's constant is not finite");
     write("min\n obj:\n");
-    for (const auto& [column, value] : row_.terms) write_term(column, value);
+    for (const auto& [column, value] : row_.terms) {
+      write(value < 0 ? " - " : " + ", std::abs(value), " c", column, "\n");
+    }
+    objective_columns_ = columns.size();
     if (row_.constant != 0) write(row_.constant < 0 ? " - " : " + ", std::abs(row_.constant), "\n");
     write("st\n");
     row_ = {};
@@ -247,10 +246,9 @@ class LpScreen final : public Screen {
     // With its space, this cannot be a name from the file.
     const std::string name = row_.label.empty() ? "row " + std::to_string(row + 1) : row_.label;
     if (rows.find_or_add(name) != row) refuse("two rows have the name ", quote(name));
-    write(" r", row, ":\n");
-    // A term of 0 keeps the columns in their order.
-    for (const auto& [column, value] : row_.terms)
-      write_term(column, admit(row, column, value) ? value : 0);
+    for (const auto& [column, value] : row_.terms) add_entry(column, value);
+    end_entries();
+    write(" r", row, ":");
     if (lower == -kInfinity) {
       write(" <= ", upper, "\n");
     } else {
@@ -312,8 +310,8 @@ class LpScreen final : public Screen {
     write("bounds\n");
     for (Index column = 0; column < columns.size(); ++column) {
       const auto [lower, upper] = relaxed_bounds(variables_[column]);
-      const bool is_unused = first_unused_ >= 0 && column >= first_unused_;
-      if (lower == 0 && upper == kInfinity && !is_unused) continue;
+      // A bound also declares a column, in its order.
+      if (lower == 0 && upper == kInfinity && column < objective_columns_) continue;
       write(" ", lower, " <= c", column, " <= ", upper, "\n");
     }
     write("end\n");
@@ -328,7 +326,7 @@ class LpScreen final : public Screen {
   std::size_t at_ = 0;
   Statement row_;
   std::vector<std::size_t> term_of_;  // where a column is among the terms, if it is there
-  Index first_unused_ = -1;
+  Index objective_columns_ = 0, first_unused_ = -1;
 };
 
 }  // namespace

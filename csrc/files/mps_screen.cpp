@@ -219,7 +219,7 @@ class MpsScreen final : public Screen {
       }
       variables_[column].is_integer = is_in_marker_;
       is_unbounded_marker_.push_back(is_in_marker_);
-      write_cost(column - 1);
+      write_column(column - 1);
     }
     for (const auto [row, value] : pairs) {
       if (std::isinf(value)) refuse("an entry of the column ", quote(name), " is infinite");
@@ -227,17 +227,18 @@ class MpsScreen final : public Screen {
       if (std::exchange(data.last_column, column) == column) {
         refuse("the column ", quote(name), " has two entries in the row ", quote(all_rows_[row]));
       }
-      if (data.type != 'N' && admit(data.position, column, value)) {
-        write(" c", column, " r", data.position, " ", value, "\n");
+      if (data.type != 'N') {
+        add_entry(data.position, value);
       } else if (row == objective_) {
         cost_ = value;
       }
     }
   }
 
-  // Also declares a column that has no entry.
-  void write_cost(Index column) {
-    if (column >= 0) write(" c", column, " obj ", std::exchange(cost_, 0), "\n");
+  void write_column(Index column) {
+    if (column < 0) return;
+    write(" c", column, " obj ", std::exchange(cost_, 0), "\n");
+    end_entries();
   }
 
   // Some programs take only the first of several sets, and others merge them.
@@ -297,7 +298,7 @@ class MpsScreen final : public Screen {
 
   void write_end() override {
     if (section_ != Section::end) refuse("the file ends without ENDATA, so it may be truncated");
-    write_cost(columns.size() - 1);
+    write_column(columns.size() - 1);
     write("RHS\n");
     for (const Row& row : row_data_) {
       if (row.rhs && row.type != 'N') write(" rhs r", row.position, " ", *row.rhs, "\n");

@@ -4,12 +4,6 @@
 #include <cmath>
 
 namespace poslp::files {
-namespace {
-
-// Well inside HiGHS's small_matrix_value and large_matrix_value.
-constexpr double kSmallEntry = 1e-8, kLargeEntry = 1e14;
-
-}  // namespace
 
 std::string Screen::feed(Text lines) {
   while (!lines.empty()) {
@@ -28,18 +22,6 @@ Index Screen::column_of(Text name) {
   const Index column = columns.find_or_add(name);
   variables_.resize(columns.size());
   return column;
-}
-
-bool Screen::admit(Index row, Index column, double value) {
-  if (value == 0) return false;
-  if (std::abs(value) > kSmallEntry && std::abs(value) < kLargeEntry) {
-    if (++entries > kMaxCount) refuse("the entries exceed this format's limit of ", kMaxCount);
-    return true;
-  }
-  aside_rows.push_back(row);
-  aside_columns.push_back(column);
-  aside_values.push_back(value);
-  return false;
 }
 
 void Screen::set_bound(Index column, std::optional<double> Variable::* side, double value) {

@@ -1,6 +1,9 @@
 // HiGHS reads MPS and LP files, but passes over much that it does not understand. A screen stands
 // before it: it refuses, by line, what is malformed or ambiguous, and writes the rest again in a
 // plain form that has one meaning. There the rows are r0, r1, ... and the columns c0, c1, ...
+//
+// The matrix entries go round HiGHS, which drops small ones, refuses large ones, and takes four
+// times as long over them.
 #pragma once
 
 #include <memory>
@@ -18,12 +21,12 @@ class Screen {
 
   NameTable rows, columns;
   std::optional<bool> maximize;  // if the file states its sense
-  Offset entries = 0;            // in the plain form
   Offset integers = 0;
   std::vector<std::string> notices;
-  // Entries that are too small or too large for HiGHS, left out of the plain form.
-  std::vector<Index> aside_rows, aside_columns;
-  std::vector<double> aside_values;
+  // The matrix, compressed by column for MPS and by row for LP.
+  std::vector<Offset> offsets{0};
+  std::vector<Index> indices;
+  std::vector<double> values;
   // The upper bounds of ranges, which HiGHS's LP format lacks.
   std::vector<Index> range_rows;
   std::vector<double> range_uppers;
@@ -47,8 +50,12 @@ class Screen {
   }
   Offset line_number() const { return line_; }
   Index column_of(Text name);
-  // Whether the entry goes into the plain form.
-  bool admit(Index row, Index column, double value);
+  void add_entry(Index index, double value) {
+    if (value == 0) return;
+    indices.push_back(index);
+    values.push_back(value);
+  }
+  void end_entries() { offsets.push_back(std::ssize(indices)); }
   void set_bound(Index column, std::optional<double> Variable::* side, double value);
   // Counts an integer variable, and gives the bounds of its relaxation.
   std::pair<double, double> relaxed_bounds(const Variable& variable);

@@ -5,12 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
-from .._arrays import Sparse
 from .._errors import InputError
 from .._native import files
-from .model import Model
+from .model import Model, compressed
 from .text import TextFile
 
 
@@ -24,10 +22,10 @@ def read_with_highs(file: TextFile, format: str, maximize: bool | None) -> Model
         highs = _loaded(plain)
     row_names, col_names = (file.decode(names).split("\n")[:-1] for names in screen.names())
     rows, cols = len(row_names), len(col_names)
-    if (highs.getNumRow(), highs.getNumCol(), highs.getNumNz()) != (rows, cols, screen.entries):
+    if (highs.getNumRow(), highs.getNumCol()) != (rows, cols):
         raise InputError("highspy reads another model than the file holds; try a newer highspy")
 
-    # These calls return arrays, where the fields of getLp() are lists. None of them is ever empty.
+    # These calls return arrays, where the fields of getLp() are lists, but never empty ones.
     every_row, every_column = np.arange(rows, dtype=np.int32), np.arange(cols, dtype=np.int32)
     row_lower, row_upper = (side[:rows] for side in highs.getRows(rows, every_row)[2:4])
     c, lower, upper = (vector[:cols] for vector in highs.getCols(cols, every_column)[2:5])
@@ -36,7 +34,7 @@ def read_with_highs(file: TextFile, format: str, maximize: bool | None) -> Model
     _add_notices(file, screen, maximize)
     return Model(
         format=format,
-        A=_matrix(highs, screen, (rows, cols)),
+        A=compressed(*screen.take_matrix(), (rows, cols), by_column=format == "mps"),
         row_lower=row_lower,
         row_upper=row_upper,
         c=c,
@@ -62,16 +60,6 @@ def _loaded(plain: Path) -> Any:
     if highs.readModel(str(plain)) == highspy.HighsStatus.kError:
         raise InputError("highspy refuses it; look for a range on a row whose bound is infinite")
     return highs
-
-
-def _matrix(highs: Any, screen: files.Screen, shape: tuple[int, int]) -> Sparse:
-    A = sp.csc_array(shape)
-    if screen.entries:
-        _, starts, indices, values = highs.getColsEntries(shape[1], np.arange(shape[1], dtype="i"))
-        A = sp.csc_array((values, indices, np.append(starts, np.int32(values.size))), shape=shape)
-        A.sort_indices()
-    rows, columns, values = screen.set_aside()
-    return A + sp.csc_array((values, (rows, columns)), shape=shape) if values.size else A
 
 
 def _add_notices(file: TextFile, screen: files.Screen, maximize: bool | None) -> None:

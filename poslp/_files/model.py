@@ -1,8 +1,11 @@
 """An LP as a file states it, positive or not."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from .._arrays import Floats, Sparse
 from .._errors import InputError
@@ -32,6 +35,21 @@ class Model:
         fields = dict(vars(self))
         del fields["format"], fields["states_sense"]
         return PositiveLP(**fields)
+
+
+def compressed(
+    offsets: NDArray[Any],
+    indices: NDArray[Any],
+    values: Floats,
+    shape: tuple[int, int],
+    *,
+    by_column: bool,
+) -> Sparse:
+    """Takes over the arrays, and sorts and adds up entries in place."""
+    starts = offsets.astype(np.int32) if indices.size < 2**31 else offsets
+    A = (sp.csc_array if by_column else sp.csr_array)((values, indices, starts), shape=shape)
+    A.sum_duplicates()
+    return A
 
 
 def unit_model(

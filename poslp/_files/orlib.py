@@ -1,11 +1,10 @@
 """Set covering and packing problems in the two layouts of Beasley's OR-Library."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from .._errors import InputError
 from .._native import files
-from .model import Model, claimed_count, unit_model
+from .model import Model, claimed_count, compressed, unit_model
 from .text import TextFile
 
 _LAYOUTS = {"orlib-rows": False, "orlib-columns": True}
@@ -23,10 +22,9 @@ def read_orlib(file: TextFile, format: str, maximize: bool | None) -> Model:
     c, offsets, members = numbers.sets(_LAYOUTS[layout])
     del numbers
 
-    starts = offsets.astype(np.int32) if members.size < 2**31 else offsets
-    build = sp.csc_array if _LAYOUTS[layout] else sp.csr_array
-    A = build((np.ones(members.size), members, starts), shape=(rows, cols))
-    A.sum_duplicates()
+    A = compressed(
+        offsets, members, np.ones(members.size), (rows, cols), by_column=_LAYOUTS[layout]
+    )
     if A.nnz < members.size:
         A.data[:] = 1
         file.notices.append(f"members listed twice in a set count once ({members.size - A.nnz})")
