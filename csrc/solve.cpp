@@ -3,7 +3,8 @@
 
 #include <cmath>
 
-#include "model/settle.hpp"
+#include "model/loan.hpp"
+#include "model/presolve.hpp"
 #include "model/validate.hpp"
 #include "support/message.hpp"
 
@@ -31,7 +32,7 @@ void negate(Range&& values) {
 
 // Runs the method, and makes sure that the monitor ends with a point, a bound and a status.
 template <class Model>
-void run_method(void (*method)(const Model&, Run&), const Model& model, Run& run) {
+Iterate run_method(void (*method)(const Model&, Run&), const Model& model, Run& run) {
   try {
     method(model, run);
   } catch (const Abandoned&) {
@@ -39,10 +40,38 @@ void run_method(void (*method)(const Model&, Run&), const Model& model, Run& run
   }
   Monitor& monitor = run.monitor;
   if (!monitor.has_verdict() && !(monitor.best_x() && monitor.best_y())) {
-    certify_fallback(Workers(run.options.threads), monitor, model);
+    certify_fallback(Workers(run.options.threads, {}, run.workers.team()), monitor, model);
     monitor.report();
   }
   monitor.give_up(Status::stalled);
+  return {monitor.best_x().value_or(Vector()), monitor.best_y().value_or(Vector())};
+}
+
+void report_nothing_left(Monitor& monitor) {
+  monitor.offer_point({}, {});
+  monitor.offer_bound({}, 0);
+  monitor.report();
+}
+
+// Only `auto` presolves, and only from a cold start: a named method is to be seen on its own.
+Iterate run_pure(const Method& method, const PureModel& model, Run& run) {
+  std::optional<Presolved> presolved;
+  if (method.name == "auto" && run.iterate.x.empty() && run.iterate.y.empty() &&
+      !run.workers.team().is_shared() && run.monitor.running()) {
+    try {
+      presolved = Presolved::of(run.workers, model);
+    } catch (const Abandoned&) {
+      // The method will stop at once.
+    }
+  }
+  if (!presolved) return run_method(method.pure, model, run);
+  const double worth = presolved->settled_worth();
+  run.monitor.add_fixed(model.is_packing ? Terms{0, worth} : Terms{worth, 0});
+  run.monitor.count_entries(4 * model.A.nonzeros());
+  if (!presolved->is_solved())
+    return presolved->restore(run_method(method.pure, presolved->model(), run));
+  report_nothing_left(run.monitor);
+  return presolved->restore({});
 }
 
 // The size of the bound that the caller wrote. A bound of 0 is measured by its shift.
@@ -55,27 +84,31 @@ Vector violation_scale(Values bounds, Values shift) {
   return scale;
 }
 
-// Runs the method on what settling left, and returns the best multipliers in settle.hpp's signs.
-Vector run_on_rest(const Method& method, const Task& task, const Settlement& settled,
-                   const Context& context, Run& run) {
-  const Program& rest = settled.rest();
+// Runs the method on what settling left, and returns the best pair in settle.hpp's signs.
+Iterate run_on_rest(const Method& method, const Task& task, const Settlement& settled,
+                    const Context& context, Run& run) {
+  const ColumnLoan loan(run.workers, settled.rest());
+  const Program& rest = loan.program();
   const RowBlock& first = rest.blocks[0];
   const bool is_mixed = task.kind == ModelKind::mixed;
   // Models count the multipliers of packing rows as positive.
   const auto flip_packing_rows = [&](Vector& y) {
     if (first.lower.empty() && !y.empty()) negate(std::span(y).first(first.A->rows()));
   };
+  run.iterate = {loan.lend(run.workers, settled.restrict_columns(task.warm_x)),
+                 settled.restrict_rows(task.warm_y)};
   flip_packing_rows(run.iterate.y);
+  Iterate best;
   if (is_mixed) {
     const RowBlock& second = rest.blocks[1];
-    run_method(method.mixed,
-               {*first.A, *second.A, first.upper, second.lower, rest.upper, task.goal.feasibility},
-               run);
+    best = run_method(
+        method.mixed,
+        {*first.A, *second.A, first.upper, second.lower, rest.upper, task.goal.feasibility}, run);
   } else if (first.lower.empty()) {
     const Vector value = negated(rest.cost);
-    run_method(method.pure, {true, *first.A, first.upper, value, rest.upper}, run);
+    best = run_pure(method, {true, *first.A, first.upper, value, rest.upper}, run);
   } else if (first.upper.empty()) {
-    run_method(method.pure, {false, *first.A, first.lower, rest.cost, rest.upper}, run);
+    best = run_pure(method, {false, *first.A, first.lower, rest.cost, rest.upper}, run);
   } else {
     const auto scale_of = [&](Values bounds) {
       return settled.restrict_rows(violation_scale(bounds, context.row_shift));
@@ -83,22 +116,21 @@ Vector run_on_rest(const Method& method, const Task& task, const Settlement& set
     const RowBlock& original = task.program.blocks[0];
     const Vector lower_scale = scale_of(original.lower), upper_scale = scale_of(original.upper);
     const Vector shift_size = settled.restrict_rows(context.row_shift_size);
-    run_method(method.general,
-               {*first.A, first.lower, first.upper, rest.cost, rest.upper, lower_scale, upper_scale,
-                shift_size},
-               run);
+    best = run_method(method.general,
+                      {*first.A, first.lower, first.upper, rest.cost, rest.upper, lower_scale,
+                       upper_scale, shift_size},
+                      run);
   }
-  Vector y = run.monitor.best_y().value_or(Vector());
-  flip_packing_rows(y);
-  return y;
+  flip_packing_rows(best.y);
+  return {loan.settle_up(run.workers, std::move(best.x)), std::move(best.y)};
 }
 
 Result solve_task(const Task& task, const Options& options, const Context& context,
                   Monitor::Clock::time_point start);
 
 // With a ray at hand, the problem is unbounded exactly if it is feasible.
-Result decide_unbounded(Task task, Index ray, Options options, const Context& context,
-                        Monitor::Clock::time_point start) {
+Result decide_unbounded(Task task, std::optional<Index> ray, Options options,
+                        const Context& context, Monitor::Clock::time_point start) {
   const Vector no_cost(task.program.cost.size(), 0.0);
   task.program.cost = no_cost;
   task.goal.fixed = {};
@@ -115,45 +147,43 @@ Result decide_unbounded(Task task, Index ray, Options options, const Context& co
     result.objective = result.bound;
     result.gap = result.violation = 0;
     result.ray_origin = std::exchange(result.x, std::vector<double>(no_cost.size(), 0.0));
-    result.x[ray] = 1;
+    if (ray) result.x[*ray] = 1;
   }
   return result;
 }
 
 Result solve_task(const Task& task, const Options& options, const Context& context,
                   Monitor::Clock::time_point start) {
-  const Workers uninterrupted(options.threads);
+  const Workers uninterrupted(options.threads, {}, context.team);
   const Settlement settled(uninterrupted, task.program, task.kind != ModelKind::mixed);
-  if (settled.ray()) return decide_unbounded(task, *settled.ray(), options, context, start);
+  if (settled.has_ray()) return decide_unbounded(task, settled.ray(), options, context, start);
   const RowBlock& rows_left = settled.rest().blocks[0];
   const bool turns_out_pure =
       task.kind == ModelKind::general && (rows_left.lower.empty() || rows_left.upper.empty());
-  const Method& method = choose_method(options, turns_out_pure ? ModelKind::pure : task.kind);
+  const Method& method = choose_method(options, turns_out_pure ? ModelKind::pure : task.kind,
+                                       context.team.is_shared());
 
   Goal goal = task.goal;
   goal.fixed = goal.fixed + settled.fixed_objective();
   Offset nonzeros = 0;
   for (const RowBlock& block : task.program.blocks) nonzeros += block.A->nonzeros();
-  Monitor monitor(options, goal, nonzeros, start);
-  const Workers workers(options.threads, [&] { monitor.poll(); });
+  Monitor monitor(options, goal, nonzeros, start, context.team);
+  const Workers workers(options.threads, [&] { monitor.poll(); }, context.team);
   Run run{workers, monitor, options, context.probe, {}, std::string(method.name)};
 
-  Vector y;
+  Iterate best;
   if (settled.farkas_proof()) {
     monitor.prove_infeasible({});
-    y = *settled.farkas_proof();
+  } else if (settled.is_solved()) {
+    report_nothing_left(monitor);
   } else {
-    if (settled.is_solved()) {
-      monitor.offer_point({}, {});
-      monitor.offer_bound({}, 0);
-      monitor.report();
-    } else {
-      run.iterate = {settled.restrict_columns(task.warm_x), settled.restrict_rows(task.warm_y)};
-      y = run_on_rest(method, task, settled, context, run);
-    }
-    y = settled.restore_multipliers(uninterrupted, y, monitor.status() == Status::infeasible);
+    best = run_on_rest(method, task, settled, context, run);
   }
-  const Vector x = settled.restore_point(monitor.best_x() ? Values(*monitor.best_x()) : Values());
+  const bool is_infeasible = monitor.status() == Status::infeasible;
+  const Vector x = settled.restore_point(std::move(best.x));
+  const Vector y = settled.farkas_proof() ? *settled.farkas_proof()
+                                          : settled.restore_multipliers(
+                                                uninterrupted, std::move(best.y), is_infeasible);
 
   Result result;
   static_cast<Progress&>(result) = monitor.progress();
@@ -162,7 +192,7 @@ Result solve_task(const Task& task, const Options& options, const Context& conte
   result.x.assign(x.begin(), x.end());
   result.y.assign(y.begin(), y.end());
   result.history = monitor.history();
-  if (result.status == Status::infeasible) {
+  if (is_infeasible) {
     result.objective = result.bound = goal.report_sign * kInfinity;
     result.gap = 0;
     result.violation = kInfinity;
@@ -262,6 +292,7 @@ Result solve(const General& problem, const Options& options, const Context& cont
   const auto start = Monitor::Clock::now();
   const std::int64_t rows = problem.A.rows(), cols = problem.A.cols();
   check_options(options);
+  if (context.team.is_shared()) refuse("general positive LPs do not run on several ranks");
   check_vector("c", problem.c, cols, Allowed::finite);
   Vector lower_storage, upper_storage, upper;
   check_row_bounds(problem.row_lower, problem.row_upper, rows);

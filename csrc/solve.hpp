@@ -12,6 +12,7 @@ struct Context {
   Terms objective_shift;
   Values row_shift, row_shift_size;
   Probe probe;
+  Team team;  // not for a General problem
 };
 
 Result solve(const Packing& problem, const Options& options, const Context& context);

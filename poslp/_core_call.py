@@ -64,6 +64,8 @@ def _request(job: Job) -> core.Request:
     request.shift_objective(job.shift.positive_terms, job.shift.negative_terms)
     if on_progress is not None:
         request.on_progress = lambda progress: on_progress(_progress(progress))
+    if options.team is not None:
+        request.set_team(*options.team)
     request.trace = options.trace
     for name, value in options.probe.items():
         request.set_probe(name, value)

@@ -4,12 +4,20 @@ import math
 import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ._arrays import Floats
 from ._errors import InputError
 
 _MAX_COUNT = 2**63 - 1
+
+
+class Team(NamedTuple):
+    """The processes that share a solve. `reduce(array, "sum" or "max")` combines in place."""
+
+    rank: int
+    size: int
+    reduce: Callable[[Floats, str], object]
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,7 @@ class Options:
     time_limit: float = math.inf
     max_iterations: int = _MAX_COUNT
     seed: int = 0
+    team: Team | None = None
     # For tests and experiments that look inside a method: see Probe in csrc/methods/method.hpp.
     probe: Mapping[str, float] = field(default_factory=dict)
     trace: Callable[[str, Floats], object] | None = None

@@ -41,7 +41,7 @@ struct Request {
   Options options;
   detail::Context context;
   OptionalDoubles warm_x, warm_y, warm_z, row_shift, row_shift_size;
-  py::object on_progress = py::none(), trace = py::none();
+  py::object on_progress = py::none(), trace = py::none(), reduce = py::none();
 };
 
 template <class Problem>
@@ -71,6 +71,13 @@ Result solve_without_gil(const Problem& problem, const Request& request) {
       request.trace(name, to_array(detail::copy_of(values)));
     };
   }
+  context.team.reduce = [&request](detail::MutableValues values,
+                                   detail::Team::Operation operation) {
+    const py::gil_scoped_acquire gil;
+    // With an owner, the array is a view of the core's memory and not a copy.
+    const Doubles array(static_cast<py::ssize_t>(values.size()), values.data(), request.reduce);
+    request.reduce(array, operation == detail::Team::Operation::sum ? "sum" : "max");
+  };
   const py::gil_scoped_release no_gil;
   return detail::solve(problem, options, context);
 }
@@ -119,6 +126,11 @@ void define_request(py::module_& module) {
       .def("shift_objective",
            [](Request& request, double positive, double negative) {
              request.context.objective_shift = {positive, negative};
+           })
+      .def("set_team",
+           [](Request& request, int rank, int size, py::object reduce) {
+             request.context.team = {rank, size};
+             request.reduce = std::move(reduce);
            })
       .def("set_probe", [](Request& request, const std::string& name, double value) {
         request.context.probe.settings[name] = value;

@@ -12,9 +12,9 @@ void certify(const Workers& workers, Monitor& monitor, const MixedModel& model, 
 void certify(const Workers& workers, Monitor& monitor, const GeneralModel& model, Values x,
              Values y);
 
-// For callers that have enforced a packing or a cover of a PureModel themselves.
-void offer_packing(Monitor& monitor, const PureModel& model, Values packing, double value);
-void offer_cover(Monitor& monitor, const PureModel& model, Values cover, double cost);
+// For callers that have made x or y of a PureModel feasible themselves.
+void offer_values(Monitor& monitor, const PureModel& model, Values x, double objective);
+void offer_multipliers(Monitor& monitor, const PureModel& model, Values y, double bound);
 
 // Offers a crude but valid point and bound, at next to no cost, where the monitor has none.
 void certify_fallback(const Workers& workers, Monitor& monitor, const PureModel& model);

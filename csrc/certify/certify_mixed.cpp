@@ -3,9 +3,8 @@
 #include <cmath>
 
 #include "certify/certify.hpp"
-#include "certify/repair.hpp"
+#include "certify/halves.hpp"
 #include "model/scales.hpp"
-#include "sparse/product.hpp"
 
 namespace poslp::detail {
 namespace {
@@ -20,19 +19,16 @@ void offer_covering_point(const Workers& workers, Monitor& monitor, const MixedM
 
 void offer_repaired(const Workers& workers, Monitor& monitor, const MixedModel& model,
                     const DualPair& pair, Vector x) {
-  monitor.count_entries(repair_cover(workers, pair, x) + model.C.nonzeros());
-  Vector covered(model.C.rows());
-  multiply(workers, pair.pack.lines, x, covered);
-  if (enforce_cover(workers, pair, covered, x) < kInfinity)
-    offer_covering_point(workers, monitor, model, x);
+  const Half half = finish_values(workers, true, pair, x);
+  monitor.count_entries(half.entries);
+  if (half.objective < kInfinity) offer_covering_point(workers, monitor, model, x);
 }
 
 // A local repair may pile its additions on one packing row; scaling all of x never does.
 void offer_rescaled(const Workers& workers, Monitor& monitor, const MixedModel& model,
                     const DualPair& pair, Vector x) {
   clamp_to_box(workers, model.upper, x);
-  Vector covered(model.C.rows());
-  multiply(workers, pair.pack.lines, x, covered);
+  const Vector covered = model.C.times(workers, x);
   monitor.count_entries(model.C.nonzeros());
   const double scale =
       workers.max(Shards(count_of(covered)), [&](Index i) { return model.c[i] / covered[i]; });
@@ -61,11 +57,10 @@ void certify(const Workers& workers, Monitor& monitor, const MixedModel& model, 
   const DualPair pair{{model.C.by_column(workers), cost, model.upper},
                       {model.C.by_row(workers), model.c, {}}};
   if (!y.empty()) {
-    monitor.count_entries(repair_packing(workers, pair, rewards) + model.C.nonzeros());
-    Vector load(model.C.cols());
-    multiply(workers, pair.cover.lines, rewards, load);
-    const double bound = enforce_packing(workers, pair, load, rewards);
-    monitor.offer_bound(multipliers, bound);
+    monitor.count_entries(repair_half(workers, false, pair, rewards));
+    const Half half = finish_multipliers(workers, false, pair, nullptr, rewards);
+    monitor.count_entries(half.entries);
+    monitor.offer_bound(multipliers, half.objective);
   }
   if (!x.empty()) {
     offer_repaired(workers, monitor, model, pair, copy_of(x));

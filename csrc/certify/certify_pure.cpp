@@ -1,41 +1,31 @@
 #include "certify/certify.hpp"
-#include "certify/repair.hpp"
-#include "sparse/product.hpp"
+#include "certify/halves.hpp"
 
 namespace poslp::detail {
 
-void offer_packing(Monitor& monitor, const PureModel& model, Values packing, double value) {
-  if (model.is_packing) {
-    monitor.offer_point(packing, {.objective = {.negative = value}});
-  } else {
-    monitor.offer_bound(packing, value);
-  }
+void offer_values(Monitor& monitor, const PureModel& model, Values x, double objective) {
+  monitor.offer_point(x,
+                      {.objective = model.is_packing ? Terms{0, objective} : Terms{objective, 0}});
 }
 
-void offer_cover(Monitor& monitor, const PureModel& model, Values cover, double cost) {
-  if (model.is_packing) {
-    monitor.offer_bound(cover, -cost);
-  } else {
-    monitor.offer_point(cover, {.objective = {.positive = cost}});
-  }
+void offer_multipliers(Monitor& monitor, const PureModel& model, Values y, double bound) {
+  monitor.offer_bound(y, model.is_packing ? -bound : bound);
 }
 
 void certify(const Workers& workers, Monitor& monitor, const PureModel& model, Values x, Values y) {
   const DualPair pair = model.pair(workers);
-  Vector packing = copy_of(model.is_packing ? x : y), cover = copy_of(model.is_packing ? y : x);
-  if (!packing.empty()) {
-    monitor.count_entries(repair_packing(workers, pair, packing) + model.A.nonzeros());
-    Vector load(pair.cover.lines.count);
-    multiply(workers, pair.cover.lines, packing, load);
-    const double value = enforce_packing(workers, pair, load, packing);
-    offer_packing(monitor, model, packing, value);
+  if (!x.empty()) {
+    Vector point = copy_of(x);
+    const Half half = finish_values(workers, !model.is_packing, pair, point);
+    monitor.count_entries(half.entries);
+    offer_values(monitor, model, point, half.objective);
   }
-  if (!cover.empty()) {
-    monitor.count_entries(repair_cover(workers, pair, cover) + model.A.nonzeros());
-    Vector covered(pair.pack.lines.count);
-    multiply(workers, pair.pack.lines, cover, covered);
-    const double cost = enforce_cover(workers, pair, covered, cover);
-    offer_cover(monitor, model, cover, cost);
+  if (!y.empty()) {
+    Vector multipliers = copy_of(y);
+    monitor.count_entries(repair_half(workers, model.is_packing, pair, multipliers));
+    const Half half = finish_multipliers(workers, model.is_packing, pair, nullptr, multipliers);
+    monitor.count_entries(half.entries);
+    offer_multipliers(monitor, model, multipliers, half.objective);
   }
   monitor.report();
 }
@@ -49,13 +39,16 @@ Vector crude_cover(const Workers& workers, const SparseMatrix& A, Values demand,
 
 void certify_fallback(const Workers& workers, Monitor& monitor, const PureModel& model) {
   const SparseMatrix& A = model.A;
-  if (!(model.is_packing ? monitor.best_x() : monitor.best_y())) {
-    offer_packing(monitor, model, Vector(model.is_packing ? A.cols() : A.rows(), 0.0), 0);
+  if (!monitor.best_x()) {
+    const Vector x = model.is_packing ? Vector(A.cols(), 0.0)
+                                      : crude_cover(workers, A, model.b, model.upper, A.cols());
+    offer_values(monitor, model, x, workers.team().sum(workers.dot(model.c, x)));
   }
-  if (!(model.is_packing ? monitor.best_y() : monitor.best_x())) {
-    const Vector cover = model.is_packing ? crude_cover(workers, A, model.c, {}, A.rows())
-                                          : crude_cover(workers, A, model.b, model.upper, A.cols());
-    offer_cover(monitor, model, cover, workers.dot(model.is_packing ? model.b : model.c, cover));
+  if (!monitor.best_y()) {
+    Vector y =
+        model.is_packing ? crude_cover(workers, A, model.c, {}, A.rows()) : Vector(A.rows(), 0.0);
+    workers.team().max_each(y);
+    offer_multipliers(monitor, model, y, workers.dot(model.b, y));
   }
 }
 

@@ -21,11 +21,13 @@ double ratio(double difference, double scale) { return difference == 0 ? 0 : dif
 
 }  // namespace
 
-Monitor::Monitor(const Options& options, const Goal& goal, Offset nonzeros, Clock::time_point start)
+Monitor::Monitor(const Options& options, const Goal& goal, Offset nonzeros, Clock::time_point start,
+                 Team team)
     : options_(options),
       goal_(goal),
+      team_(std::move(team)),
       eps_(options.eps * kStopMargin),
-      nonzeros_(static_cast<double>(std::max<Offset>(nonzeros, 1))),
+      nonzeros_(larger(team_.sum(static_cast<double>(nonzeros)), 1)),
       start_(start),
       next_interrupt_check_(kInterruptInterval) {}
 
@@ -33,23 +35,38 @@ double Monitor::seconds() const {
   return std::chrono::duration<double>(Clock::now() - start_).count();
 }
 
+void Monitor::stop_for(Status reason) {
+  if (team_.is_shared()) {
+    wish_ = reason;
+  } else {
+    give_up(reason);
+    abandon_at_ = smaller(seconds() + kGrace, abandon_at_);
+  }
+}
+
 void Monitor::watch_clock() {
-  if (abandon_at_ < kInfinity) return;
+  if (wish_ || abandon_at_ < kInfinity) return;
   const double now = seconds();
-  std::optional<Status> reason;
   if (now >= options_.time_limit) {
-    reason = Status::time_limit;
+    stop_for(Status::time_limit);
   } else if (options_.should_stop && now >= next_interrupt_check_) {
-    if (options_.should_stop()) reason = Status::interrupted;
+    if (options_.should_stop()) stop_for(Status::interrupted);
     next_interrupt_check_ = seconds() + kInterruptInterval;
   }
-  if (!reason) return;
-  if (!status_) status_ = reason;
-  abandon_at_ = now + kGrace;
+}
+
+void Monitor::agree_with_team() {
+  double news[] = {std::exchange(unshared_entries_, 0), wish_ == Status::interrupted ? 1.0 : 0.0,
+                   wish_ == Status::time_limit ? 1.0 : 0.0};
+  team_.sum_each(news);
+  entries_ += news[0];
+  if (news[1] > 0) give_up(Status::interrupted);
+  if (news[2] > 0) give_up(Status::time_limit);
 }
 
 bool Monitor::running() {
   if (!status_) watch_clock();
+  if (!status_ && team_.is_shared()) agree_with_team();
   if (iterations_ >= options_.max_iterations) give_up(Status::iteration_limit);
   return !status_;
 }
@@ -134,8 +151,7 @@ void Monitor::report() {
   }
   history_.push_back(progress());
   if (options_.on_progress && options_.on_progress(history_.back()) && !status_) {
-    status_ = Status::interrupted;
-    abandon_at_ = seconds() + kGrace;
+    stop_for(Status::interrupted);
   }
 }
 

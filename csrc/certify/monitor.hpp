@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "poslp/poslp.hpp"
-#include "support/types.hpp"
+#include "support/team.hpp"
 
 namespace poslp::detail {
 
@@ -40,7 +40,13 @@ class Monitor {
  public:
   using Clock = std::chrono::steady_clock;
 
-  Monitor(const Options& options, const Goal& goal, Offset nonzeros, Clock::time_point start);
+  // In a team, `running` and `next_iteration` are collective and all members stop together; what
+  // they offer has the same values, but their own part of x.
+  Monitor(const Options& options, const Goal& goal, Offset nonzeros, Clock::time_point start,
+          Team team = {});
+
+  // For what a presolve settles, before the first offer.
+  void add_fixed(const Terms& terms) { goal_.fixed = goal_.fixed + terms; }
 
   // False once the answer is certified or a limit is reached. On a limit, a method should certify
   // where it stands and return.
@@ -52,7 +58,9 @@ class Monitor {
   // Ends the solve with `iteration_limit` or `stalled`, unless it has ended already.
   void give_up(Status status);
 
-  void count_entries(Offset entries) { entries_ += static_cast<double>(entries); }
+  void count_entries(Offset entries) {
+    (team_.is_shared() ? unshared_entries_ : entries_) += static_cast<double>(entries);
+  }
 
   // Each keeps the offer if it is the best so far. Offers must be checked: these values are final.
   void offer_point(Values x, const PointValue& value);
@@ -92,18 +100,21 @@ class Monitor {
   double scale_of(const Terms& objective, double bound) const;
   double error_of(const PointValue& value) const;
   void watch_clock();
+  void stop_for(Status reason);
+  void agree_with_team();
 
   const Options& options_;
   Goal goal_;
+  Team team_;
   double eps_;
   double nonzeros_;
   Clock::time_point start_;
 
-  std::optional<Status> status_;
+  std::optional<Status> status_, wish_;  // a wish to stop waits for the team
   double next_interrupt_check_ = 0;
   double abandon_at_ = kInfinity;
   std::int64_t iterations_ = 0;
-  double entries_ = 0;
+  double entries_ = 0, unshared_entries_ = 0;
 
   std::optional<Vector> x_, y_;
   PointValue point_;

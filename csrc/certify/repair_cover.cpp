@@ -71,7 +71,7 @@ Offset repair_cover(const Workers& workers, const DualPair& pair, MutableValues 
         if (x[j] == 0) return cost[j] / a;
         read += variables.length(j);
         const double closed = variables.sum(j, [&](Index k, double entry) {
-          return clamped(-surplus[k], 0, entry * step) / demand[k];
+          return clamped(-surplus[k], 0, entry * step) / larger(demand[k], 1e-300);
         });
         return cost[j] * step / (closed * demand[i]);
       });

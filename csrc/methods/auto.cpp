@@ -42,7 +42,8 @@ template <class Model>
 void solve(const Model& model, Run& run) {
   Monitor& monitor = run.monitor;
   // Newton steps get their turn once the others have cost as much as they would.
-  double newton_due = newton_cost(model), stage_start = 0;
+  const bool is_alone = !run.workers.team().is_shared();
+  double newton_due = is_alone ? newton_cost(model) : kInfinity, stage_start = 0;
   run.should_yield = [&] {
     const double since = std::max(stage_start, monitor.work_at_last_progress());
     return monitor.work() >
@@ -67,7 +68,7 @@ void solve(const Model& model, Run& run) {
     } else {
       if (monitor.best_x() && monitor.best_y())
         run.iterate = {*monitor.best_x(), *monitor.best_y()};
-      run.sweeps_other_side = turn % 4 == 2;
+      run.sweeps_other_side = turn % 4 == 2 && is_alone;
       stage(turn++ % 2 == 1 ? kPdhg : kSweep);
     }
   }
@@ -75,6 +76,7 @@ void solve(const Model& model, Run& run) {
 
 }  // namespace
 
-extern const Method kAuto{"auto", false, solve<PureModel>, solve<MixedModel>, solve<GeneralModel>};
+extern const Method kAuto{"auto", false, solve<PureModel>, solve<MixedModel>, solve<GeneralModel>,
+                          true};
 
 }  // namespace poslp::detail

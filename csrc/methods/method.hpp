@@ -50,11 +50,12 @@ struct Method {
   void (*pure)(const PureModel&, Run&) = nullptr;
   void (*mixed)(const MixedModel&, Run&) = nullptr;
   void (*general)(const GeneralModel&, Run&) = nullptr;
+  bool works_in_team = false;  // see support/team.hpp
 };
 
 enum class ModelKind { pure, mixed, general };
 
 // Throws InputError, listing the methods that fit, unless the options name one of them.
-const Method& choose_method(const Options& options, ModelKind kind);
+const Method& choose_method(const Options& options, ModelKind kind, bool in_team);
 
 }  // namespace poslp::detail

@@ -59,7 +59,7 @@ class Halpern {
       : problem_(std::move(problem)),
         workers_(run.workers),
         monitor_(run.monitor),
-        probe_(run.probe),
+        team_(run.workers.team()),
         rows_(workers_, problem_.by_row),
         columns_(workers_, problem_.by_column),
         upper_(problem_.upper.empty() ? Vector(problem_.by_column.count, kInfinity)
@@ -80,9 +80,16 @@ class Halpern {
     columns_.multiply(y_.current, x_.product, [&](Index begin, Index end) {
       step_primal(x_, problem_.cost.data(), upper_.data(), keep, begin, end);
     });
-    rows_.multiply(x_.reflected, y_.product, [&](Index begin, Index end) {
+    const auto step_rows = [&](Index begin, Index end) {
       step_dual(y_, problem_.row_lower.data(), problem_.row_upper.data(), keep, begin, end);
-    });
+    };
+    if (team_.is_shared()) {
+      rows_.multiply(x_.reflected, y_.product);
+      team_.sum_each(y_.product);
+      workers_.for_ranges(Shards(problem_.by_row.count), step_rows);
+    } else {
+      rows_.multiply(x_.reflected, y_.product, step_rows);
+    }
     monitor_.count_entries(2 * problem_.by_row.entries());
     if (age_ == 1) {
       first_error_ = last_error_ = fixed_point_error();
@@ -101,14 +108,18 @@ class Halpern {
   // For any positive sizes, these steps give |A| the norm 1 exactly (a Schur test), so no power
   // iteration is needed.
   void set_steps() {
-    const auto set = [&](const Lines& lines, Values own, Values other, double scale, Vector& step) {
+    const auto add_up = [&](const Lines& lines, Values size, Vector& pull) {
       workers_.for_each(lines.shards(), [&](Index j) {
-        const auto pull = [&](Index i, double a) { return std::abs(a) * other[i]; };
-        step[j] = scale * own[j] / lines.sum(j, pull);
+        pull[j] = lines.sum(j, [&](Index i, double a) { return std::abs(a) * size[i]; });
       });
     };
-    set(problem_.by_column, problem_.x_size, problem_.y_size, kStep / weight_, x_.step);
-    set(problem_.by_row, problem_.y_size, problem_.x_size, kStep * weight_, y_.step);
+    add_up(problem_.by_column, problem_.y_size, x_.step);
+    add_up(problem_.by_row, problem_.x_size, y_.step);
+    team_.sum_each(y_.step);
+    for (Index j = 0; j < count_of(x_.step); ++j)
+      x_.step[j] = kStep * problem_.x_size[j] / x_.step[j];
+    for (Index i = 0; i < count_of(y_.step); ++i)
+      y_.step[i] = kStep * problem_.y_size[i] / y_.step[i];
     monitor_.count_entries(2 * problem_.by_row.entries());
   }
 
@@ -126,20 +137,21 @@ class Halpern {
     const double cross = workers_.sum(Shards(count_of(y_.next)), [&](Index i) {
       return (y_.reflected[i] - y_.next[i]) * y_.product[i];
     });
-    return std::sqrt(larger(
-        squared_distance(x_, x_.reflected) + squared_distance(y_, y_.reflected) + 2 * cross, 0));
+    const double own_part = squared_distance(x_, x_.reflected) + 2 * cross;
+    return std::sqrt(larger(team_.sum(own_part) + squared_distance(y_, y_.reflected), 0));
   }
 
   void restart() {
     // Shift step size to the side that has had further to go.
     const double ratio =
-        std::sqrt(squared_distance(y_, y_.anchor) / squared_distance(x_, x_.anchor));
-    const double change =
-        std::isnan(ratio) ? 1 : std::pow(clamped(ratio, 1e-2, 1e2), probe_.setting("wpow", 0.5));
-    weight_ = clamped(weight_ * change, 1e-30, 1e30);
+        std::sqrt(squared_distance(y_, y_.anchor) / team_.sum(squared_distance(x_, x_.anchor)));
+    const double wanted = std::isnan(ratio) ? 1 : std::sqrt(clamped(ratio, 1e-2, 1e2));
+    const double change = clamped(weight_ * wanted, 1e-30, 1e30) / weight_;
+    weight_ *= change;
+    for (double& step : x_.step) step /= change;
+    for (double& step : y_.step) step *= change;
     y_drift_.resize(y_.next.size());
     for (Index i = 0; i < count_of(y_drift_); ++i) y_drift_[i] = y_.next[i] - y_.anchor[i];
-    set_steps();
     x_.current = x_.anchor = x_.next;
     y_.current = y_.anchor = y_.next;
     age_ = 0;
@@ -148,7 +160,7 @@ class Halpern {
   SaddleProblem problem_;
   const Workers& workers_;
   Monitor& monitor_;
-  const Probe& probe_;
+  const Team& team_;
   Product rows_, columns_;
   Vector upper_;
   Half x_, y_;

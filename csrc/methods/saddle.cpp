@@ -25,10 +25,11 @@ SaddleProblem saddle_of(const Workers& workers, const SparseMatrix& A, Vector ro
           std::move(cost),   upper,     std::move(x_size),    std::move(y_size)};
 }
 
-// The rows [P, -p] and then [C, 0]: lambda is the last column.
+// The rows [P, -p] and then [C, 0]: lambda is the last column. In a team, it is the first member's.
 LineStore rows_with_lambda(const Workers& workers, const MixedModel& model) {
   LineStore rows;
-  rows.width = model.P.cols() + 1;
+  const bool has_lambda = workers.team().rank == 0;
+  rows.width = model.P.cols() + has_lambda;
   rows.index.reserve(model.P.nonzeros() + model.C.nonzeros() + model.P.rows());
   rows.value.reserve(rows.index.capacity());
   const auto append = [&](Index j, double a) {
@@ -41,7 +42,7 @@ LineStore rows_with_lambda(const Workers& workers, const MixedModel& model) {
       if (i % 4096 == 0) workers.poll();
       const bool is_packing_row = count_of(rows.start) <= model.P.rows();
       lines.for_each(i, append);
-      if (is_packing_row) append(model.P.cols(), -model.p[i]);
+      if (is_packing_row && has_lambda) append(model.P.cols(), -model.p[i]);
       rows.start.push_back(static_cast<Offset>(rows.index.size()));
     }
   }
@@ -86,7 +87,7 @@ void solve_as_saddle(SaddleSolver solver, const MixedModel& model, Run& run) {
 
   const MixedSizes size = mixed_sizes(workers, model);
   Vector upper = copy_of(model.upper);
-  if (!upper.empty()) upper.push_back(kInfinity);
+  if (!upper.empty()) upper.resize(rows.width, kInfinity);
   SaddleProblem problem{rows.view(),
                         columns.view(),
                         Vector(packing_rows, -kInfinity),
@@ -97,11 +98,11 @@ void solve_as_saddle(SaddleSolver solver, const MixedModel& model, Run& run) {
                         size.y};
   problem.row_lower.insert(problem.row_lower.end(), model.c.begin(), model.c.end());
   problem.row_upper.resize(problem.row_lower.size(), kInfinity);
-  problem.cost.push_back(1);
-  problem.x_size.push_back(size.lambda);
+  problem.cost.resize(rows.width, 1.0);
+  problem.x_size.resize(rows.width, size.lambda);
 
   Iterate iterate{run.iterate.x, flipped(run.iterate.y, packing_rows)};
-  if (!iterate.x.empty()) iterate.x.push_back(worst_load(workers, model, iterate.x));
+  if (!iterate.x.empty()) iterate.x.resize(rows.width, worst_load(workers, model, iterate.x));
   const auto certify_iterate = [&](Values x, Values y, Values) {
     certify(workers, run.monitor, model, x.first(cols), flipped(y, packing_rows));
   };

@@ -28,7 +28,7 @@ void solve_as_saddle(SaddleSolver solver, const GeneralModel& model, Run& run);
 template <SaddleSolver kSolver>
 constexpr Method saddle_method(std::string_view name) {
   const auto solve = [](const auto& model, Run& run) { solve_as_saddle(kSolver, model, run); };
-  return {name, false, solve, solve, solve};
+  return {name, false, solve, solve, solve, true};
 }
 
 }  // namespace poslp::detail

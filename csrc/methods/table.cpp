@@ -21,22 +21,24 @@ bool solves(const Method& method, ModelKind kind) {
 
 }  // namespace
 
-const Method& choose_method(const Options& options, ModelKind kind) {
+const Method& choose_method(const Options& options, ModelKind kind, bool in_team) {
   const bool wants_paper = options.schedule == Schedule::paper;
   const Method* named = nullptr;
   std::string fitting;
   for (const Method* method : kMethods) {
-    const bool fits = solves(*method, kind) && (method->has_paper_schedule || !wants_paper);
+    const bool fits = solves(*method, kind) && (method->works_in_team || !in_team) &&
+                      (method->has_paper_schedule || !wants_paper);
     if (method->name == options.method) {
       if (fits) return *method;
       named = method;
     }
     if (fits) fitting += (fitting.empty() ? "" : ", ") + std::string(method->name);
   }
-  const char* cause = named == nullptr           ? "is unknown"
-                      : solves(*named, kind)     ? "has no schedule 'paper'"
-                      : kind == ModelKind::mixed ? "does not solve mixed problems"
-                                                 : "does not solve general positive LPs";
+  const char* cause = named == nullptr                   ? "is unknown"
+                      : in_team && !named->works_in_team ? "does not run on several ranks"
+                      : solves(*named, kind)             ? "has no schedule 'paper'"
+                      : kind == ModelKind::mixed         ? "does not solve mixed problems"
+                                                         : "does not solve general positive LPs";
   if (fitting.empty()) {
     refuse("method '", options.method, "' ", cause,
            "; no method has schedule 'paper' for this problem: use schedule 'adaptive'");

@@ -58,6 +58,7 @@ Vector row_sizes(Values row_lower, Values row_upper) {
 Vector multiplier_sizes(const Workers& workers, const Lines& by_column, Values cost,
                         Values row_size) {
   Vector size = least_ratio_per_index(workers, by_column, cost);
+  workers.team().min_each(size);
   double log_worth = 0, priced = 0;
   for (Index i = 0; i < count_of(size); ++i) {
     if (size[i] == kInfinity) continue;
@@ -83,7 +84,8 @@ MixedSizes mixed_sizes(const Workers& workers, const MixedModel& model) {
   for (Index i = 0; i < packing_rows; ++i) size.y[i] = 1 / (model.p[i] * packing_rows);
   const Lines by_column = model.C.by_column(workers);
   const Vector cost = model.P.transposed_times(workers, size.y);
-  const Vector reward = least_ratio_per_index(workers, by_column, cost);
+  Vector reward = least_ratio_per_index(workers, by_column, cost);
+  workers.team().min_each(reward);
   size.y.insert(size.y.end(), reward.begin(), reward.end());
 
   size.x = least_ratio_per_line(workers, by_column, model.c);
@@ -92,7 +94,7 @@ MixedSizes mixed_sizes(const Workers& workers, const MixedModel& model) {
   for (Index j = 0; j < by_column.count; ++j) {
     size.x[j] *= by_column.max(j, 0, [&](Index i, double) { return model.c[i] / covered[i]; });
   }
-  size.lambda = workers.dot(cost, size.x);
+  size.lambda = workers.team().sum(workers.dot(cost, size.x));
   return size;
 }
 

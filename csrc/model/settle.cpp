@@ -24,15 +24,20 @@ Settlement::Settlement(const Workers& workers, const Program& program, bool hard
       hard_upper_(hard_upper),
       cols_(program.blocks[0].A->cols()) {
   for (const RowBlock& block : program.blocks) rows_ += block.A->rows();
-  if (is_clean(workers)) {
+  const Team& team = workers.team();
+  if (!team.any(!is_clean(workers))) {
     drop_redundant_bounds(workers);
     // Only bounds that matter can make a covering row impossible.
     const bool has_lower = !program.blocks.back().lower.empty();
-    if (rest_.upper.empty() || !has_lower) return;
+    if (!team.any(!rest_.upper.empty()) || !has_lower) return;
   }
   rest_ = program;
   reduce(workers);
-  if (!farkas_proof_ && !is_solved()) drop_redundant_bounds(workers);
+  if (farkas_proof_) return;
+  has_ray_ = team.any(ray_.has_value());
+  is_solved_ = !team.any(!kept_cols_.empty());
+  fixed_objective_ = {team.sum(fixed_objective_.positive), team.sum(fixed_objective_.negative)};
+  if (!is_solved_) drop_redundant_bounds(workers);
 }
 
 // The usual case, told without a pass over the matrix: one-sided blocks and no zero anywhere.
@@ -124,11 +129,11 @@ void Settlement::saturate_free_columns(const Workers& workers, MutableValues lim
     return limit[j] > 0 && cost_at(original_.cost, j) <= 0;
   };
   Buffer<Index> columns = workers.select(Shards(cols_), is_candidate);
-  if (columns.empty()) return;
+  if (!workers.team().any(!columns.empty())) return;
   const Vector held =
       count_per_column(workers, [](double, double upper) { return upper < kInfinity; });
   std::erase_if(columns, [&](Index j) { return held[j] > 0; });
-  if (columns.empty()) return;
+  if (!workers.team().any(!columns.empty())) return;
 
   Buffer<std::uint8_t> is_free(cols_, 0);
   for (const Index j : columns) {
@@ -164,7 +169,7 @@ void Settlement::keep_live_part(const Workers& workers, MutableValues limit) {
   kept_cols_ = workers.select(Shards(cols_), [&](Index j) {
     return limit[j] > 0 && (helps[j] > 0 || cost_at(original_.cost, j) < 0);
   });
-  const bool all_columns = count_of(kept_cols_) == cols_;
+  const bool all_columns = !workers.team().any(count_of(kept_cols_) < cols_);
   cost_ = gathered(original_.cost, kept_cols_);
   upper_ = gathered(original_.upper, kept_cols_);
   rest_.cost = cost_;
@@ -183,7 +188,7 @@ void Settlement::keep_live_part(const Workers& workers, MutableValues limit) {
     });
     for (const Index i : rows) kept_rows_.push_back(first_row + i);
     first_row += block.A->rows();
-    if (!all_columns || count_of(rows) < block.A->rows()) {
+    if (count_of(kept_cols_) < cols_ || count_of(rows) < block.A->rows()) {
       block.A = block.A->submatrix(workers, rows, kept_cols_);
     }
     sides = {gathered(sides.lower, rows), gathered(sides.upper, rows)};
@@ -216,8 +221,9 @@ Vector Settlement::restrict_rows(Values y) const {
   return is_reduced_ ? gathered(y, kept_rows_) : copy_of(y);
 }
 
-Vector Settlement::restore_point(Values x) const {
-  Vector point = is_reduced_ ? fixed_ : copy_or(x, cols_, 0);
+Vector Settlement::restore_point(Vector x) const {
+  Vector point = is_reduced_ ? fixed_ : std::move(x);
+  point.resize(cols_, 0.0);
   if (is_reduced_) {
     for (Index k = 0; k < count_of(x); ++k) point[kept_cols_[k]] = x[k];
   }
@@ -227,9 +233,9 @@ Vector Settlement::restore_point(Values x) const {
   return point;
 }
 
-Vector Settlement::restore_multipliers(const Workers& workers, Values y,
+Vector Settlement::restore_multipliers(const Workers& workers, Vector y,
                                        bool is_farkas_proof) const {
-  if (!is_reduced_) return copy_or(y, rows_, 0);
+  if (!is_reduced_) return y;
   Vector multipliers(rows_, 0.0);
   for (Index k = 0; k < count_of(y); ++k) multipliers[kept_rows_[k]] = y[k];
   price_zero_rows(workers, is_farkas_proof ? Values() : original_.cost, multipliers);
@@ -251,6 +257,7 @@ void Settlement::price_zero_rows(const Workers& workers, Values cost, MutableVal
   block.A->for_each_entry(workers, [&](Index i, Index j, double a) {
     if (block.upper[i] == 0) y[i] = smaller(y[i], -excess[j] / a);
   });
+  workers.team().min_each(y);
 }
 
 }  // namespace poslp::detail

@@ -30,11 +30,13 @@ class Settlement {
 
   // What is left, as model.hpp describes it. It has no columns if all is settled.
   const Program& rest() const { return rest_; }
-  bool is_solved() const { return rest_.blocks[0].A->cols() == 0; }
+  bool is_solved() const { return is_solved_; }
   const Terms& fixed_objective() const { return fixed_objective_; }
   // Set if one row alone proves infeasibility; `rest` is then meaningless.
   const std::optional<Vector>& farkas_proof() const { return farkas_proof_; }
-  // A column that improves the objective without end, if the rest is feasible.
+  // Whether some column improves the objective without end, if the rest is feasible. In a team, it
+  // may be another member's.
+  bool has_ray() const { return has_ray_; }
   std::optional<Index> ray() const { return ray_; }
 
   // The entries of an original vector that the rest keeps. Empty stays empty.
@@ -42,8 +44,8 @@ class Settlement {
   Vector restrict_rows(Values y) const;
 
   // From the rest to the original. An empty vector stands for zeros.
-  Vector restore_point(Values x) const;
-  Vector restore_multipliers(const Workers& workers, Values y, bool is_farkas_proof) const;
+  Vector restore_point(Vector x) const;
+  Vector restore_multipliers(const Workers& workers, Vector y, bool is_farkas_proof) const;
 
  private:
   struct Sides {
@@ -63,13 +65,14 @@ class Settlement {
   Program original_, rest_;
   bool hard_upper_;
   Index rows_ = 0, cols_;
-  bool is_reduced_ = false;
+  bool is_reduced_ = false, is_solved_ = false;
   std::vector<Sides> sides_;
   Vector cost_, upper_, fixed_;
   Buffer<Index> kept_rows_, kept_cols_;
   Terms fixed_objective_;
   std::optional<Vector> farkas_proof_;
   std::optional<Index> ray_;
+  bool has_ray_ = false;
 };
 
 }  // namespace poslp::detail

@@ -32,7 +32,9 @@ Vector SparseMatrix::product(const Workers& workers, Layout layout, Values x) co
 }
 
 Vector SparseMatrix::times(const Workers& workers, Values x) const {
-  return product(workers, Layout::csr, x);
+  Vector activity = product(workers, Layout::csr, x);
+  workers.team().sum_each(activity);
+  return activity;
 }
 
 Vector SparseMatrix::transposed_times(const Workers& workers, Values y) const {

@@ -25,7 +25,7 @@ class SparseMatrix {
   Lines by_column(const Workers& workers) const { return lines(workers, Layout::csc); }
   Lines lines(const Workers& workers, Layout layout) const;
 
-  // A x and A'y, without transposing.
+  // A x and A'y, without transposing. A x is summed over the team.
   Vector times(const Workers& workers, Values x) const;
   Vector transposed_times(const Workers& workers, Values y) const;
 

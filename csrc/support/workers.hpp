@@ -7,7 +7,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "support/types.hpp"
+#include "support/team.hpp"
 
 namespace poslp::detail {
 
@@ -36,8 +36,10 @@ class Workers {
  public:
   // 0 threads means all that are available. `poll` runs on the calling thread between shards and
   // may throw to abandon the loop.
-  explicit Workers(int threads, std::function<void()> poll = {})
-      : threads_(threads), poll_(std::move(poll)) {}
+  explicit Workers(int threads, std::function<void()> poll = {}, Team team = {})
+      : threads_(threads), poll_(std::move(poll)), team_(std::move(team)) {}
+
+  const Team& team() const { return team_; }
 
   // For loops whose result is the same however they are cut, and only those.
   int threads() const;
@@ -133,6 +135,7 @@ class Workers {
 
   mutable int threads_;  // resolved at the first parallel loop: small problems never pay for that
   std::function<void()> poll_;
+  Team team_;
 };
 
 }  // namespace poslp::detail

@@ -15,6 +15,8 @@ class Groups {
   // Empty unless every column has exactly one entry in those rows.
   static std::optional<Groups> find(const Workers& workers, const Lines& asks, Values demand);
 
+  Index count() const { return count_of(row_); }
+
   // The problem of sign -1 on the rows of `limits` that `place_of_row` keeps (all, if it is empty).
   // It refers to this object. `cost` is minimised, and empty for zeros.
   SweepProblem problem(const Workers& workers, const Lines& limits,
@@ -29,7 +31,6 @@ class Groups {
 
  private:
   Groups() = default;
-  Index count() const { return count_of(row_); }
   Vector prices(const Workers& workers, Values multiplier) const;
 
   Buffer<Index> start_, row_;  // per group

@@ -27,8 +27,10 @@ SweepState first_state(const SweepProblem& problem, SweepStart& start, Run& run_
     state.weight[i] = start.multiplier_size[i] / std::abs(rhs_at(problem, state, i));
   }
   // A line's cost is shared among its constraints.
+  const Team& team = run_.workers.team();
+  const double count = team.sum(lines.count);
   state.omega =
-      K("omega", 2) * lines.count / larger(static_cast<double>(lines.entries()), lines.count);
+      K("omega", 2) * count / larger(team.sum(static_cast<double>(lines.entries())), count);
   return state;
 }
 
@@ -43,6 +45,9 @@ class Rounds {
         working_(problem, state_, run),
         sweeper_(problem, run),
         weighed_lambda_(state_.lambda) {
+    const Lines& all = problem.lines;
+    pricing_cost_ = run.workers.team().mean(static_cast<double>(all.entries()) + 8.0 * all.count) +
+                    12.0 * all.width;
     working_.refresh_residual(false);
     if (start.is_warm || problem.has_groups()) {
       working_.price_lines();
@@ -75,15 +80,9 @@ class Rounds {
   double inner_error() const { return (errors_.residual + errors_.slope) / errors_.objective; }
   double estimate() const { return inner_error() + K("outerw", 0.1) * working_.outside_gain(); }
 
-  double pricing_cost() const {
-    const Lines& all = problem_.lines;
-    return static_cast<double>(all.entries()) + 8.0 * all.count + 12.0 * all.width;
-  }
-
   // Sweeps for about as long as the rest of a round takes, and longer as the working set settles.
   void sweep() {
-    const double overhead = pricing_cost() + 4.0 * static_cast<double>(working_.entries()) +
-                            30.0 * count_of(working_.lines());
+    const double overhead = pricing_cost_ + working_.work();
     const auto age = static_cast<double>(rounds_);
     const double affordable =
         (K("alpha", 1) + K("agrow", 0.1) * age) * overhead / sweeper_.sweep_cost();
@@ -148,7 +147,7 @@ class Rounds {
 
   // When it looks as if it would do, and else often enough to show progress at little cost.
   bool certificate_is_due() const {
-    const double cost = pricing_cost() + 12.0 * static_cast<double>(working_.entries());
+    const double cost = pricing_cost_ + 2 * working_.work();
     return !(estimate() * calibration_ > K("trust", 1) * monitor_.eps()) ||
            work_ - certified_at_ > K("overdue", 12) * cost;
   }
@@ -185,7 +184,7 @@ class Rounds {
   std::int64_t rounds_ = 0;
   double sweeps_ = 0, window_error_ = kInfinity, weighed_lambda_;
   double calibration_ = 1;  // the certified error per unit of the estimate
-  double work_ = 0, certified_at_ = 0;
+  double pricing_cost_ = 0, work_ = 0, certified_at_ = 0;
 };
 
 }  // namespace

@@ -25,6 +25,6 @@ Values WorkingCopy::all_values(const WorkingSet& working) {
   return all_values_;
 }
 
-extern const Method kSweep{"sweep", false, sweep_pure, sweep_mixed, sweep_general};
+extern const Method kSweep{"sweep", false, sweep_pure, sweep_mixed, sweep_general, true};
 
 }  // namespace poslp::detail

@@ -100,8 +100,7 @@ void sweep_columns(const GeneralModel& model, Run& run) {
 void sweep_general(const GeneralModel& model, Run& run) {
   offer_zero_multipliers(run.monitor, model);
   std::optional<Groups> groups = find_groups(run.workers, model);
-  groups && !run.probe.setting("nogroups", 0) ? sweep_groups(model, *groups, run)
-                                              : sweep_columns(model, run);
+  groups ? sweep_groups(model, *groups, run) : sweep_columns(model, run);
 }
 
 }  // namespace poslp::detail

@@ -1,5 +1,3 @@
-#include <cmath>
-
 #include "certify/repair.hpp"
 #include "methods/sweep/groups.hpp"
 #include "methods/sweep/sweep.hpp"
@@ -24,19 +22,21 @@ void sweep_groups(const MixedModel& model, Groups& groups, Run& run) {
   SweepProblem problem =
       groups.problem(workers, model.P.by_column(workers), {}, model.p, {}, model.upper);
   problem.scaled = model.P.rows();
-  SweepStart start{first_prices(workers, model, {})};
+  // Any one row may come to carry the whole price.
+  SweepStart start{Vector(model.p.size())};
+  for (Index i = 0; i < problem.scaled; ++i) start.multiplier_size[i] = 1 / model.p[i];
   start.is_warm = !run.iterate.x.empty();
   start.multiplier = first_prices(workers, model, run.iterate.y);
   start.value = groups.feasible_values(workers, run.iterate.x, start.multiplier);
   start.lambda = worst_load(workers, model, groups.point_of(start.value));
-  const double share = std::pow(model.P.rows(), run.probe.setting("gshare", 1));
-  for (double& size : start.multiplier_size) size *= share;
   run.monitor.count_entries(2 * model.P.nonzeros());
 
   const auto certify_state = [&](const SweepState& state, const WorkingSet&) {
     Vector y = state.multiplier;
-    y.resize(model.P.rows() + model.C.rows());
-    groups.price_rows(workers, state.value, state.multiplier, std::span(y).subspan(model.P.rows()));
+    y.resize(model.P.rows() + model.C.rows(), 0.0);
+    const MutableValues rewards = std::span(y).subspan(model.P.rows());
+    groups.price_rows(workers, state.value, state.multiplier, rewards);
+    workers.team().sum_each(rewards);
     run.monitor.count_entries(model.P.nonzeros());
     run.iterate = {groups.point_of(state.value), std::move(y)};
     certify(workers, run.monitor, model, run.iterate.x, run.iterate.y);
@@ -100,9 +100,12 @@ void sweep_columns(const MixedModel& model, Run& run) {
 
 void sweep_mixed(const MixedModel& model, Run& run) {
   std::optional<Groups> groups;
-  if (model.C.nonzeros() == model.C.cols() && !run.probe.setting("nogroups", 0)) {
+  if (model.C.nonzeros() == model.C.cols()) {
     groups = Groups::find(run.workers, model.C.by_column(run.workers), model.c);
   }
+  // In a team, every group must lie with a single member.
+  if (run.workers.team().sum(groups ? groups->count() : kInfinity) != model.C.rows())
+    groups.reset();
   groups ? sweep_groups(model, *groups, run) : sweep_columns(model, run);
 }
 

@@ -1,4 +1,4 @@
-#include "certify/repair.hpp"
+#include "certify/halves.hpp"
 #include "methods/sweep/sweep.hpp"
 #include "model/scales.hpp"
 
@@ -25,27 +25,26 @@ class PureCertifier {
     const DualPair part =
         pair_of({copy_.lines.view(), copy_.cost, copy_.upper}, copy_.transposed.view());
     const DualPair whole = pair_of({problem_.lines, problem_.cost, problem_.upper}, {});
-    activity_.resize(problem_.lines.width);
-    load_.resize(problem_.lines.count);
 
-    // The repairs are sequential, but the two halves can go side by side.
-    Offset read[2] = {};
-    double worth = 0;
-    workers.for_each(Shards(2, static_cast<double>(working.entries()) * 4), [&](Index half) {
-      const MutableValues vector = half == 0 ? value : multiplier;
-      const bool is_cover = on_cover_ == (half == 0);
-      read[half] =
-          is_cover ? repair_cover(workers, part, vector) : repair_packing(workers, part, vector);
-      if (half == 1) return;
-      read[0] += combine_lines(workers, copy_.lines.view(), value, activity_);
-      worth = enforce(on_cover_, part, activity_, value);
+    // The repairs are sequential, but the two can go side by side.
+    Half values;
+    Offset read = 0;
+    const double weight =
+        workers.team().is_shared() ? 0 : 4.0 * static_cast<double>(working.entries());
+    workers.for_each(Shards(2, weight), [&](Index task) {
+      if (task == 0) values = finish_values(workers, on_cover_, part, value);
+      if (task == 1) read = repair_half(workers, !on_cover_, part, multiplier);
     });
-    offer(on_cover_, copy_.all_values(working), worth);
-    working.all_lines().multiply(multiplier, load_);
-    monitor.count_entries(read[0] + read[1] + problem_.lines.entries());
-    offer(!on_cover_, multiplier, enforce(!on_cover_, whole, load_, multiplier));
+    const Half multipliers =
+        finish_multipliers(workers, !on_cover_, whole, &working.all_lines(), multiplier);
+    monitor.count_entries(values.entries + read + multipliers.entries);
+    const bool on_primal = on_cover_ != model_.is_packing;
+    (on_primal ? offer_values : offer_multipliers)(monitor, model_, copy_.all_values(working),
+                                                   values.objective);
+    (on_primal ? offer_multipliers : offer_values)(monitor, model_, multiplier,
+                                                   multipliers.objective);
     // The working set may not yet reach every row; then all lines must help.
-    if (!(worth < kInfinity) && !run_.goes_on()) {
+    if (!(values.objective < kInfinity) && !run_.goes_on()) {
       const Values cover = state.value;
       return certify(workers, monitor, model_, model_.is_packing ? Values() : cover,
                      model_.is_packing ? cover : Values());
@@ -58,27 +57,21 @@ class PureCertifier {
     const Side multipliers{transposed, problem_.rhs, problem_.cap};
     return on_cover_ ? DualPair{swept, multipliers} : DualPair{multipliers, swept};
   }
-  double enforce(bool is_cover, const DualPair& pair, Values totals, MutableValues vector) const {
-    return (is_cover ? enforce_cover : enforce_packing)(run_.workers, pair, totals, vector);
-  }
-  void offer(bool is_cover, Values vector, double worth) const {
-    (is_cover ? offer_cover : offer_packing)(run_.monitor, model_, vector, worth);
-  }
 
   const PureModel& model_;
   const SweepProblem& problem_;
   Run& run_;
   bool on_cover_;
   WorkingCopy copy_;
-  Vector activity_, load_;
 };
 
 }  // namespace
 
 void sweep_pure(const PureModel& model, Run& run) {
   const Workers& workers = run.workers;
+  // The members of a team hold columns, so they have no choice.
   const bool on_cover =
-      (sweeps_cover(model) != run.sweeps_other_side) != (run.probe.setting("flip", 0) != 0);
+      workers.team().is_shared() ? !model.is_packing : sweeps_cover(model) != run.sweeps_other_side;
   const bool on_primal = on_cover != model.is_packing;
   const SweepProblem problem{.lines = model.A.lines(workers, on_primal ? Layout::csc : Layout::csr),
                              .sign = on_cover ? 1.0 : -1.0,
@@ -91,10 +84,11 @@ void sweep_pure(const PureModel& model, Run& run) {
   clamp_to_box(workers, problem.upper, value);
   clamp_to_box(workers, problem.cap, multiplier);
   const bool is_warm = !value.empty() || !multiplier.empty();
-  SweepState last = run_rounds(problem,
-                               {least_ratio_per_index(workers, problem.lines, problem.cost),
-                                std::move(value), std::move(multiplier), 1, is_warm},
-                               PureCertifier(model, problem, run), run);
+  Vector size = least_ratio_per_index(workers, problem.lines, problem.cost);
+  workers.team().min_each(size);
+  SweepState last =
+      run_rounds(problem, {std::move(size), std::move(value), std::move(multiplier), 1, is_warm},
+                 PureCertifier(model, problem, run), run);
   value = std::move(last.value);
   multiplier = std::move(last.multiplier);
 }

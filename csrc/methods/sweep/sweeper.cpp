@@ -10,15 +10,11 @@
 namespace poslp::detail {
 
 Sweeper::Sweeper(const SweepProblem& problem, Run& run)
-    : problem_(problem), run_(run), random_(run.options.seed) {}
+    : problem_(problem), run_(run), random_(run.options.seed + run.workers.team().rank) {}
 
 template <class Use>
 auto Sweeper::with_cells(Use&& use) {
   return problem_.cap.empty() && problem_.range.empty() ? use(plain_cells_) : use(boxed_cells_);
-}
-
-double Sweeper::sweep_cost() const {
-  return 2.0 * static_cast<double>(lines().entries()) + 12.0 * lines().count + 2.0 * lines().width;
 }
 
 void Sweeper::copy_working_lines(std::span<const Index> chosen, Values value) {
@@ -82,6 +78,9 @@ void Sweeper::cut_blocks() {
 
 void Sweeper::plan_shards() {
   constexpr int kMaxShards = 64;
+  const Team& team = run_.workers.team();
+  sweep_cost_ = team.mean(2.0 * static_cast<double>(lines().entries()) + 12.0 * lines().count) +
+                2.0 * lines().width;
   shards_ = merges_ = 1;
   damping_ = 1;
   const double merges = K("merges", 8);
@@ -90,7 +89,7 @@ void Sweeper::plan_shards() {
              2 * shards_ * merges * (K("mcost", 8) * lines().width + K("mfix", 10000))) {
     shards_ *= 2;
   }
-  if (shards_ > 1) {
+  if (shards_ > 1 || team.is_shared()) {
     merges_ = static_cast<int>(merges);
     damping_ = K("damp", 1.3);
   }
@@ -101,7 +100,7 @@ void Sweeper::load_constraints(const SweepState& state, Copies<Cell>& cells) {
   const Index count = lines().width;
   cells.resize(shards_);
   for (auto& copy : cells) copy.resize(count);
-  merged_.resize(shards_ > 1 ? count : 0);
+  merged_.resize(has_copies() ? count : 0);
   multiplier_.resize(count);
   multiplier_sum_.resize(count);
   scaled_ = static_cast<Index>(std::ranges::lower_bound(constraint_ids_, problem_.scaled) -
@@ -120,7 +119,7 @@ void Sweeper::load_constraints(const SweepState& state, Copies<Cell>& cells) {
       cell.penalty_times_range = penalty * bound_at(problem_.range, i);
     }
     for (auto& copy : cells) copy[k] = cell;
-    if (shards_ > 1) merged_[k] = cell.trial;
+    if (has_copies()) merged_[k] = cell.trial;
     multiplier_[k] = state.multiplier[i];
     multiplier_sum_[k] = state.multiplier_sum[i];
     if (k < scaled_) rhs_[k] = problem_.rhs[i];
@@ -168,12 +167,23 @@ void Sweeper::load(const SweepState& state, std::span<const Index> lines,
 // Leaves the sum of all shards' changes in every copy.
 template <class Cell>
 void Sweeper::merge(Copies<Cell>& cells) {
-  run_.workers.for_each(Shards(lines().width, 2 * shards_), [&, undamped = 1 / damping_](Index i) {
+  const auto change_of = [&](Index i) {
     double change = 0;
     for (const auto& copy : cells) change += copy[i].trial - merged_[i];
+    return change;
+  };
+  const auto apply = [&, undamped = 1 / damping_](Index i, double change) {
     merged_[i] += change * undamped;
     for (auto& copy : cells) copy[i].trial = merged_[i];
-  });
+  };
+  const Workers& workers = run_.workers;
+  const Shards ranges(lines().width, 2 * shards_);
+  if (!workers.team().is_shared())
+    return workers.for_each(ranges, [&](Index i) { apply(i, change_of(i)); });
+  Vector changes(lines().width);
+  workers.for_each(ranges, [&](Index i) { changes[i] = change_of(i); });
+  workers.team().sum_each(changes);
+  workers.for_each(ranges, [&](Index i) { apply(i, changes[i]); });
 }
 
 // Moves lambda to where the scaled constraints' multipliers cost exactly 1. That cost is convex and
@@ -224,8 +234,9 @@ void Sweeper::step_multipliers(Copies<Cell>& cells) {
       multiplier[i] = next;
       sum[i] += next;
     }
+    for (Index i = begin; i < end && has_copies(); ++i) merged_[i] = first[i].trial;
     for (int shard = 1; shard < shards_; ++shard) {
-      for (Index i = begin; i < end; ++i) cells[shard][i].trial = merged_[i] = first[i].trial;
+      for (Index i = begin; i < end; ++i) cells[shard][i].trial = merged_[i];
     }
   });
 }
@@ -247,7 +258,7 @@ double Sweeper::sweep_once(Copies<Cell>& cells) {
           std::span(blocks_).subspan(begin, block_count * (piece + 1) / pieces - begin);
       tallies[shard] = sweep_blocks(run_.workers, swept, mine, cells[shard].data());
     });
-    if (shards_ > 1) merge(cells);
+    if (has_copies()) merge(cells);
     for (const SweepTally& tally : tallies) {
       run_.monitor.count_entries(tally.entries);
       slope_error += tally.slope_error;
@@ -269,10 +280,12 @@ Sweeper::Errors Sweeper::sweep(int count) {
       return std::abs(multiplier_[i] * (cell.multiplier() - multiplier_[i]) / cell.penalty);
     });
   });
-  errors.objective =
-      scaled_ > 0 ? std::abs(lambda_) : workers.sum(Shards(lines().count), [&](Index k) {
-        return std::abs(variables_[k].cost) * variables_[k].value;
-      });
+  double own_parts[] = {errors.slope, workers.sum(Shards(lines().count), [&](Index k) {
+                          return std::abs(variables_[k].cost) * variables_[k].value;
+                        })};
+  workers.team().sum_each(own_parts);
+  errors.slope = own_parts[0];
+  errors.objective = scaled_ > 0 ? std::abs(lambda_) : own_parts[1];
   return errors;
 }
 
@@ -284,7 +297,7 @@ void Sweeper::scale_penalty(double factor) {
       cell.penalty *= factor;
       if constexpr (std::is_same_v<decltype(cell), BoxedCell>) cell.penalty_times_range *= factor;
       for (auto& copy : cells) copy[i] = cell;
-      if (shards_ > 1) merged_[i] = cell.trial;
+      if (has_copies()) merged_[i] = cell.trial;
     });
   });
   const double change = problem_.has_groups() ? factor : 1 / factor;

@@ -30,7 +30,7 @@ class Sweeper {
   void store(SweepState& state);
 
   // About what one sweep costs, in entries.
-  double sweep_cost() const;
+  double sweep_cost() const { return sweep_cost_; }
   Lines lines() const { return store_.view(); }
 
  private:
@@ -42,6 +42,7 @@ class Sweeper {
   void copy_working_lines(std::span<const Index> lines, Values value);
   void cut_blocks();
   void plan_shards();
+  bool has_copies() const { return merges_ > 1; }
   template <class Cell>
   void load_constraints(const SweepState& state, Copies<Cell>& cells);
   template <class Cell>
@@ -73,7 +74,7 @@ class Sweeper {
   // Each shard sweeps its own copy of the constraints, and the copies are merged `merges_` times a
   // sweep. A shard counts its own steps `damping_` times, to allow for those of the others.
   int shards_ = 1, merges_ = 1;
-  double damping_ = 1;
+  double damping_ = 1, sweep_cost_ = 0;
   Vector merged_;
 };
 

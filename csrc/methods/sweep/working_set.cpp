@@ -85,7 +85,8 @@ void WorkingSet::guess_lines(Values multiplier_size) {
   // A packing is full long before a cover is complete.
   const double length = static_cast<double>(lines.entries()) / lines.count;
   const bool is_packing = problem_.sign < 0 && problem_.scaled == 0;
-  choose_best(64 + (is_packing ? K("firstp", 4) / length : K("firstc", 4)) * lines.width);
+  choose_best(64 + (is_packing ? K("firstp", 4) / length : K("firstc", 4)) * lines.width /
+                       run_.workers.team().size);
 }
 
 // A score is the relative reduced cost: negative for a line that would gain from rising.
@@ -150,11 +151,15 @@ void WorkingSet::price_lines() {
     return sum;
   };
   const auto [wanted, gain] = workers.reduce(Shards(lines.count), tally, std::plus<>());
-  if (problem_.has_groups()) active = used;
-  const double basis = larger(smaller(active, used), 1);
-  outside_gain_ = 2 * gain / basis;
-  choose_best(32 + smaller((1 + K("grow", 0.2)) * wanted + K("extra", 1) * basis,
-                           used + K("cap", 3) * larger(active, used)));
+  const Team& team = workers.team();
+  double totals[] = {used, gain};
+  team.sum_each(totals);
+  const auto [all_used, all_gain] = totals;
+  if (problem_.has_groups()) active = all_used;
+  const double basis = larger(smaller(active, all_used), 1);
+  outside_gain_ = 2 * all_gain / basis;
+  choose_best(32 + smaller((1 + K("grow", 0.2)) * wanted + K("extra", 1) * basis / team.size,
+                           used + K("cap", 3) * larger(active, all_used) / team.size));
 }
 
 Buffer<Index> WorkingSet::near_constraints() {
@@ -191,6 +196,14 @@ Buffer<Index> WorkingSet::near_constraints() {
     mark[tightest] |= kForced;
   }
   run_.monitor.count_entries(2 * entries_);
+  const Team& team = workers.team();
+  work_ = team.mean(4.0 * static_cast<double>(entries_) + 30.0 * count_of(chosen_));
+  if (team.is_shared()) {
+    // A higher mark never lacks what makes a lower one count.
+    Vector shared(marks.begin(), marks.end());
+    team.max_each(shared);
+    for (Index i = 0; i < lines.width; ++i) mark[i] = static_cast<std::uint8_t>(shared[i]);
+  }
   return workers.select(Shards(lines.width),
                         [&](Index i) { return mark[i] >= (kNear | kTouched); });
 }
@@ -206,6 +219,7 @@ void WorkingSet::refresh_residual(bool note_movement) {
     entries += lines.length(j);
   }
   run_.monitor.count_entries(entries);
+  run_.workers.team().sum_each(scratch_);
   const auto update = [&](Index begin, Index end) {
     Pair moved;
     for (Index i = begin; i < end; ++i) {

@@ -24,6 +24,8 @@ class WorkingSet {
   // Ascending.
   std::span<const Index> lines() const { return chosen_; }
   Offset entries() const { return entries_; }
+  // About what it costs, in entries, to set up the lines for sweeping.
+  double work() const { return work_; }
   const Product& all_lines() const { return all_lines_; }
   // At the last pricing: about the relative gain that the lines outside still offered.
   double outside_gain() const { return outside_gain_; }
@@ -40,7 +42,7 @@ class WorkingSet {
   Buffer<Index> chosen_;
   Offset entries_ = 0;
   Vector score_, price_floor_, scratch_, movement_;
-  double typical_movement_ = kInfinity, outside_gain_ = 1;
+  double typical_movement_ = kInfinity, outside_gain_ = 1, work_ = 0;
 };
 
 }  // namespace poslp::detail

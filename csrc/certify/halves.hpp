@@ -1,0 +1,29 @@
+// One half of a certificate for a packing-covering pair, from repair to its checked objective.
+//
+// In a team, the side whose lines the members split is called the values, and the side that all of
+// them hold whole the multipliers. Alone, either side may take either part.
+#pragma once
+
+#include "certify/repair.hpp"
+#include "sparse/product.hpp"
+
+namespace poslp::detail {
+
+struct Half {
+  double objective = 0;  // infinite for a cover that could not be completed
+  Offset entries = 0;    // read
+};
+
+// Makes `values` a feasible cover or packing of `pair`.
+Half finish_values(const Workers& workers, bool is_cover, const DualPair& pair,
+                   MutableValues values);
+
+// Repairs on a part of the lines. Runs no collective, so it may go beside `finish_values`.
+Offset repair_half(const Workers& workers, bool is_cover, const DualPair& part, MutableValues half);
+
+// Makes repaired multipliers feasible for every line of `whole`. `product`, if not null, is a
+// faster way to multiply by those lines.
+Half finish_multipliers(const Workers& workers, bool is_cover, const DualPair& whole,
+                        const Product* product, MutableValues multipliers);
+
+}  // namespace poslp::detail

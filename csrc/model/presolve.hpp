@@ -1,0 +1,44 @@
+// Shrinks a packing or covering LP by two exact rules, stated for the covering side of the pair:
+//   - a constraint with a single variable forces that variable up, which may meet other
+//   constraints;
+//   - a short variable is dropped if another does at least as much in all its constraints, per
+//   cost.
+// Each makes work for the other, and on sparse graphs together they peel off most of the problem.
+#pragma once
+
+#include <optional>
+
+#include "model/model.hpp"
+
+namespace poslp::detail {
+
+class Presolved {
+ public:
+  // Empty where it would not pay, which is told from the lengths of rows and columns.
+  static std::optional<Presolved> of(const Workers& workers, const PureModel& model);
+
+  bool is_solved() const { return kept_constraints_.empty(); }
+  // Refers to this object.
+  PureModel model() const;
+  // What the part that was taken out adds to the objective's size.
+  double settled_worth() const { return settled_worth_; }
+  // From a feasible pair for `model()` to one for the original, with the same absolute gap.
+  Iterate restore(const Iterate& reduced) const;
+
+ private:
+  class Peeler;
+  struct Forcing {
+    Index constraint, variable;
+    double entry;
+  };
+
+  bool is_packing_ = false;
+  DualPair original_;
+  std::shared_ptr<const SparseMatrix> matrix_;
+  Buffer<Index> kept_variables_, kept_constraints_;
+  Vector cost_, demand_, forced_;
+  Buffer<Forcing> forcings_;
+  double settled_worth_ = 0;
+};
+
+}  // namespace poslp::detail
