@@ -17,8 +17,9 @@ from scipy.sparse.csgraph import dijkstra
 
 import poslp
 
-_BENCH = Path(__file__).resolve().parent
-_FOLDER = Path(os.environ.get("POSLP_DATA", _BENCH.parents[1] / "shared" / "data")) / "networks"
+from .folders import DATA, RESULTS
+
+_FOLDER = DATA / "networks"
 _CACHE_VERSION = 1
 PUBLIC = ("SiouxFalls", "Anaheim", "ChicagoSketch", "berlin-center")
 GENERATED = "grid"
@@ -138,7 +139,7 @@ def concurrent_flow_problem(
     Each pair gets its quickest path, and the quickest under three random changes of the travel
     times. A path that is found twice is kept once.
     """
-    cache = _BENCH / "results" / f"paths-{_CACHE_VERSION}-{name}-{max_pairs}-{seed}.npz"
+    cache = RESULTS / f"paths-{_CACHE_VERSION}-{name}-{max_pairs}-{seed}.npz"
     if not cache.exists():
         network = grid_network() if name == GENERATED else read_network(name)
         cache.parent.mkdir(exist_ok=True)

@@ -1,15 +1,42 @@
 #pragma once
 
+#include "rounding/index_set.hpp"
 #include "rounding/integer_point.hpp"
 #include "support/random.hpp"
 
 namespace poslp::detail {
 
 // Row-weighting local search. It holds the loss just below the record, mends one violated row at a
-// time, and makes the rows that stay violated weigh more. `best` starts feasible and is replaced by
-// each better point, so it is also of use when `workers` throws. Reads about `budget` entries, and
-// ends early at a loss of `good_enough`.
-void search_locally(const Workers& workers, const IntegerProgram& program, const Lines& rows,
-                    Values weight, double budget, double good_enough, Random& random, Vector& best);
+// time, and makes the rows that stay violated weigh more.
+class alignas(64) LocalSearch {
+ public:
+  // `x` is feasible. `rows` is the transpose of the program's columns.
+  LocalSearch(const IntegerProgram& program, const Lines& rows, Values weight, Random random,
+              Vector x);
+
+  // Goes on until it has read about `entries` in all, and copies each record into `best`. Returns
+  // false once the record is `good_enough`, or no step is left.
+  bool advance_to(double entries, double good_enough, Vector& best);
+
+ private:
+  bool retract();
+  bool mend();
+  void update_retractable(Index j);
+  void move(Index j, double steps);
+  template <class Merit>
+  Index choose(std::span<const Index> candidates, Merit&& merit_of);
+
+  const IntegerProgram& program_;
+  Lines rows_;
+  Random random_;
+  IntegerPoint point_;
+  double record_;
+  Vector weight_;
+  double growth_ = 0;
+  IndexSet violated_, retractable_;
+  Buffer<Index> movable_;
+  Buffer<Offset> moved_at_;
+  Offset moves_ = 3, work_ = 0;
+};
 
 }  // namespace poslp::detail

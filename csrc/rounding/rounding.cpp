@@ -2,6 +2,7 @@
 // random and search locally, on a core: the columns that the LP uses or nearly would.
 #include "rounding/rounding.hpp"
 
+#include <atomic>
 #include <cmath>
 #include <numeric>
 #include <optional>
@@ -19,6 +20,7 @@ constexpr double kLeastCore = 200;
 constexpr double kWeightFloor = 0.2;  // of the mean weight
 // A trial reads the matrix this many times, but no more than so many entries plus a few passes.
 constexpr double kSearchPasses = 2000, kSearchEntries = 1e7, kLeastSearchPasses = 10;
+constexpr double kStageEntries = 5e5;
 
 // What it costs to violate each row: its multiplier, but never nothing.
 Vector row_weights(const IntegerProgram& program, Values y) {
@@ -94,29 +96,36 @@ class Trials {
     core_ = {whole.safe_step, columns_.view(), whole.b, c_, upper_, fractional_};
   }
 
-  void run(Values weight, double effort, double good_enough, std::uint64_t seed) {
+  void round_at_random(Values weight, Random& seeds) {
+    for (int k = 0; k < kRoundingsPerTrial; ++k) {
+      // The greedy steps choose better than chance, so they are left more and more to do.
+      const double caution = 1 + 0.5 * k, scale = core_.safe_step > 0 ? caution : 1 / caution;
+      const std::uint64_t seed = seeds.next();
+      workers_.run(kTrials, [&](int trial) {
+        Random random(seed + trial);
+        IntegerPoint point = rounded(core_, [&] { return scale * random.uniform(); });
+        point.complete_and_prune(workers_, weight);
+        if (point.loss() < IntegerPoint(core_, best_[trial]).loss()) best_[trial] = point.x();
+      });
+    }
+  }
+
+  // In short stages, because only the calling thread sees a stop, and only while it has work.
+  void search(Values weight, double effort, double good_enough, Random& seeds) {
     const auto entries = static_cast<double>(core_.columns.entries());
     const double budget =
         effort * smaller(kSearchPasses * entries, kSearchEntries + kLeastSearchPasses * entries);
-    workers_.run(kTrials, [&](int trial) {
-      Random random(Random(seed).next() + trial);
-      Vector& best = best_[trial];
-      double record = IntegerPoint(core_, best).loss();
-      for (int k = 0; k < kRoundingsPerTrial; ++k) {
-        // The greedy steps choose better than chance, so they are left more and more to do.
-        const double caution = 1 + 0.5 * k;
-        IntegerPoint point = rounded(core_, [&] {
-          const double draw = caution * random.uniform();
-          return core_.safe_step > 0 ? draw : draw / (caution * caution);
-        });
-        point.complete_and_prune(workers_, weight);
-        if (point.loss() < record) {
-          record = point.loss();
-          best = point.x();
-        }
-      }
-      search_locally(workers_, core_, rows_.view(), weight, budget, good_enough, random, best);
-    });
+    std::vector<LocalSearch> searches;
+    for (const Vector& x : best_) {
+      searches.emplace_back(core_, rows_.view(), weight, Random(seeds.next()), x);
+    }
+    std::atomic<bool> goes_on = true;
+    for (double done = 0; goes_on && done < budget;) {
+      done = smaller(done + kStageEntries, budget);
+      workers_.run(kTrials, [&](int trial) {
+        if (!searches[trial].advance_to(done, good_enough, best_[trial])) goes_on = false;
+      });
+    }
   }
 
   // The best point so far, in all columns.
@@ -154,7 +163,9 @@ Rounded round_solution(const Relaxation& lp, double effort, const Options& optio
     const double good_enough = least_loss(whole, lp.y, price);
     if (effort == 0 || first.loss() <= good_enough) return answer;
     trials.emplace(limited, whole, core_columns(whole, first.x(), price), first.x());
-    trials->run(weight, effort, good_enough, options.seed);
+    Random seeds(options.seed);
+    trials->round_at_random(weight, seeds);
+    trials->search(weight, effort, good_enough, seeds);
   } catch (const Stopped& stopped) {
     answer.was_interrupted = stopped.status == Status::interrupted;
   }

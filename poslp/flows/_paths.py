@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 from .._arrays import Floats, Sparse, as_vector
 from .._errors import InputError
 from ..graphs import EdgeList
-from ..graphs._input import checked_amounts, is_networkx, split_edge_array, square_matrix
+from ..graphs._input import (
+    checked_amounts,
+    has_attribute,
+    is_networkx,
+    split_edge_array,
+    square_matrix,
+)
 
 
 class Routes(NamedTuple):
@@ -39,7 +45,11 @@ def routes_of(network: Any, paths: Any, capacity: Hashable) -> Routes:
     grouped = _by_commodity(paths)
     starts = np.cumsum([0, *map(len, grouped.values())])
     listed = list(chain.from_iterable(grouped.values()))
-    lists_links = _has(position, listed[0][0]) if listed else True
+    # Links that are not pairs of nodes can only be given by name.
+    has_pairs = any(isinstance(link, tuple) and len(link) == 2 for link in links)
+    lists_links = not listed or not has_pairs or _has(position, listed[0][0])
+    if listed and links and lists_links and not isinstance(paths, Mapping):
+        raise InputError("paths that list links must be a mapping from commodity to its paths")
     steps = chain.from_iterable(listed if lists_links else map(pairwise, listed))
     lengths = np.array([len(path) for path in listed], dtype=np.intp) - (not lists_links)
     try:
@@ -60,8 +70,10 @@ def _links_of(network: Any, attribute: Hashable) -> tuple[list[Any], Floats, boo
     is_two_way = False
     if is_networkx(network):
         keys = {"keys": True} if network.is_multigraph() else {}
-        edges = list(network.edges(data=attribute, default=math.inf, **keys))
-        links, values = [edge[:-1] for edge in edges], [edge[-1] for edge in edges]
+        edges = list(network.edges(data=True, **keys))
+        links, records = [edge[:-1] for edge in edges], [edge[-1] for edge in edges]
+        has_attribute("edge", records, attribute)
+        values = [record.get(attribute, math.inf) for record in records]
         is_two_way = not network.is_directed()
     elif isinstance(network, Mapping):
         links, values = list(network), list(network.values())

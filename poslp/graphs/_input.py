@@ -28,6 +28,8 @@ def checked_amounts(
 ) -> Floats:
     """Numbers of at least 0. `place(k)` names entry k for the caller, should it be at fault."""
     try:
+        if len(values) and np.ndim(values[0]):
+            raise InputError("values must be plain numbers")
         return as_vector("values", values, len(values), is_bound=is_bound)
     except InputError:
         listed = values.tolist() if isinstance(values, np.ndarray) else values
@@ -37,6 +39,17 @@ def checked_amounts(
                 rule = f"a {'' if is_bound else 'finite '}number of at least 0"
                 raise InputError(f"{place(k)} is {value!r}; it must be {rule}") from None
         raise
+
+
+def has_attribute(
+    noun: str, records: Sequence[Mapping[Any, Any]], name: Hashable, optional: str | None = None
+) -> bool:
+    """Refuses a name that no record has, since it is most likely misspelt."""
+    if any(name in record for record in filter(None, records)):
+        return True
+    if records and name != optional:
+        raise InputError(f"no {noun} of the graph has the attribute {name!r}")
+    return False
 
 
 def as_edge_list(graph: Any, weight: Hashable | None) -> EdgeList:
@@ -106,7 +119,7 @@ def _from_networkx(graph: Any, weight: Hashable | None) -> EdgeList:
     weights = None
     if weight is not None:
         chosen = list(compress(records, used.tobytes()))
-        if any(chosen):
+        if has_attribute("edge", chosen, weight, "weight"):
             weights = checked_amounts(
                 [record.get(weight, 1) for record in chosen],
                 lambda k: f"the {weight!r} of edge {(labels[pairs[k, 0]], labels[pairs[k, 1]])!r}",
@@ -212,6 +225,8 @@ def node_weights(graph: Any, labels: Sequence[Any], weight: Any) -> Floats | Non
             if weight == "weight":
                 return None
             raise InputError(f"weight is {weight!r}, but only a networkx graph has attributes")
+        if not has_attribute("node", list(graph.nodes.values()), weight, "weight"):
+            return None
         weight = dict(graph.nodes(data=weight, default=1))
     if weight is None:
         return None
