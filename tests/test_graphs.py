@@ -93,6 +93,11 @@ def test_loops_are_dropped_and_repeats_keep_their_largest_weight(form):
     assert [notice.filename for notice in caught] == [__file__]
 
 
+def test_loops_of_an_undirected_networkx_graph():
+    with pytest.warns(poslp.Notice, match="dropped 2 self-loops$"):
+        assert edges_of(as_networkx([(0, 0, 7), *ROWS, (3, 3, 7)])) == edges_of(ROWS)
+
+
 def test_the_rule_keeps_first_places_on_random_multigraphs():
     rng = np.random.default_rng(0)
     for count in range(0, 200, 7):
@@ -153,8 +158,8 @@ def test_bad_edge_lists(arguments, message):
 
 
 def test_attributes_by_name():
-    graph = nx.Graph([("a", "b", {"km": 4}), ("b", "c", {})])
-    assert edges_of(graph, weight="km") == {frozenset("ab"): 4, frozenset("bc"): 1}
+    graph = nx.Graph([("a", "b", {}), ("b", "c", {"km": 4}), ("c", "d", {"tolls": 2})])
+    assert list(edges_of(graph, weight="km").values()) == [1, 4, 1]
     for call in (densest_subgraph, matching, vertex_cover):
         with pytest.raises(poslp.InputError, match="has the attribute 'miles'"):
             call(graph, weight="miles")

@@ -161,6 +161,7 @@ def test_railway_covers_are_near_their_bound(name):
 
 
 @needs_data
+@pytest.mark.filterwarnings("ignore::poslp.Notice")
 @pytest.mark.parametrize(("name", "optimum"), [("stein27", 18), ("manna81", -13164)])
 def test_mps_models_come_near_their_published_integer_optimum(name, optimum):
     problem = poslp.read(DATA / "mps" / f"{name}.mps.gz")

@@ -14,10 +14,10 @@ from .._errors import InputError
 from ..graphs import EdgeList
 from ..graphs._input import (
     checked_amounts,
-    has_attribute,
     is_networkx,
     split_edge_array,
     square_matrix,
+    unknown_attribute,
 )
 
 
@@ -72,7 +72,8 @@ def _links_of(network: Any, attribute: Hashable) -> tuple[list[Any], Floats, boo
         keys = {"keys": True} if network.is_multigraph() else {}
         edges = list(network.edges(data=True, **keys))
         links, records = [edge[:-1] for edge in edges], [edge[-1] for edge in edges]
-        has_attribute("edge", records, attribute)
+        if records and not any(attribute in record for record in records):
+            raise unknown_attribute("edge", attribute)
         values = [record.get(attribute, math.inf) for record in records]
         is_two_way = not network.is_directed()
     elif isinstance(network, Mapping):

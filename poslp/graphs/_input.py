@@ -5,8 +5,7 @@ import numbers
 import os
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from itertools import chain, compress
-from operator import methodcaller
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats, as_matrix, as_vector, entry_rows, with_values
 from .._errors import InputError
+from .._native import adjacency
 from ._edge_list import EdgeList, announce, simplified, trusted
 
 
@@ -41,15 +41,8 @@ def checked_amounts(
         raise
 
 
-def has_attribute(
-    noun: str, records: Sequence[Mapping[Any, Any]], name: Hashable, optional: str | None = None
-) -> bool:
-    """Refuses a name that no record has, since it is most likely misspelt."""
-    if any(name in record for record in filter(None, records)):
-        return True
-    if records and name != optional:
-        raise InputError(f"no {noun} of the graph has the attribute {name!r}")
-    return False
+def unknown_attribute(noun: str, name: Hashable) -> InputError:
+    return InputError(f"no {noun} of the graph has the attribute {name!r}")
 
 
 def as_edge_list(graph: Any, weight: Hashable | None) -> EdgeList:
@@ -101,32 +94,28 @@ def _from_matrix(value: Any, is_weighted: bool) -> EdgeList:
 
 
 def _from_networkx(graph: Any, weight: Hashable | None) -> EdgeList:
-    labels, neighbours = zip(*graph.adjacency(), strict=True) if len(graph) else ((), ())
+    around = dict(graph.adjacency())
+    labels = list(around)
     position = dict(zip(labels, range(len(labels)), strict=True))
-    is_simple = not graph.is_multigraph() and not graph.is_directed()
-    records: Iterable[Mapping[Any, Any]]
     if graph.is_multigraph():
         listed = list(graph.edges(data=True))
         ends = np.array([(position[u], position[v]) for u, v, _ in listed], dtype=np.int32)
-        (tails, heads), records = ends.reshape(-1, 2).T, (record for _, _, record in listed)
+        is_weighted = weight is not None and any(weight in record for _, _, record in listed)
+        values = [record.get(weight, 1) for _, _, record in listed] if is_weighted else []
     else:
-        tails = np.repeat(np.arange(len(labels), dtype=np.int32), list(map(len, neighbours)))
-        heads = np.fromiter(map(position.__getitem__, chain.from_iterable(neighbours)), np.int32)
-        records = chain.from_iterable(map(methodcaller("values"), neighbours))
-    # An undirected graph lists each edge from both ends.
-    used = tails < heads if is_simple else np.ones(tails.size, dtype=bool)
-    pairs = np.column_stack([tails.compress(used), heads.compress(used)])
-    weights = None
-    if weight is not None:
-        chosen = list(compress(records, used.tobytes()))
-        if has_attribute("edge", chosen, weight, "weight"):
-            weights = checked_amounts(
-                [record.get(weight, 1) for record in chosen],
-                lambda k: f"the {weight!r} of edge {(labels[pairs[k, 0]], labels[pairs[k, 1]])!r}",
-            )
-    if is_simple:
-        return trusted(pairs, weights, labels, int(np.count_nonzero(tails == heads)))
-    return simplified(pairs, weights, labels)
+        neighbours = [own if type(own) is dict else dict(own) for own in around.values()]
+        ends, values = adjacency.edges(neighbours, position, graph.is_directed(), weight)
+    pairs, weights = ends.reshape(-1, 2), None
+    if values:
+        weights = checked_amounts(
+            values,
+            lambda k: f"the {weight!r} of edge {(labels[pairs[k, 0]], labels[pairs[k, 1]])!r}",
+        )
+    elif pairs.size and weight not in (None, "weight"):
+        raise unknown_attribute("edge", weight)
+    if graph.is_multigraph() or graph.is_directed() or (pairs[:, 0] == pairs[:, 1]).any():
+        return simplified(pairs, weights, labels)
+    return trusted(pairs, weights, labels)
 
 
 def split_edge_array(
@@ -225,8 +214,8 @@ def node_weights(graph: Any, labels: Sequence[Any], weight: Any) -> Floats | Non
             if weight == "weight":
                 return None
             raise InputError(f"weight is {weight!r}, but only a networkx graph has attributes")
-        if not has_attribute("node", list(graph.nodes.values()), weight, "weight"):
-            return None
+        if labels and weight != "weight" and not any(weight in r for r in graph.nodes.values()):
+            raise unknown_attribute("node", weight)
         weight = dict(graph.nodes(data=weight, default=1))
     if weight is None:
         return None
