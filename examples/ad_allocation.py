@@ -10,7 +10,7 @@ advertisers, audiences, bids = 200, 5000, 40_000
 advertiser = rng.integers(advertisers, size=bids)
 audience = rng.integers(audiences, size=bids)
 bid = rng.lognormal(-5, 0.5, bids)  # per impression
-budget = rng.lognormal(6, 1, advertisers)
+budget = rng.lognormal(7.5, 1, advertisers)
 supply = rng.integers(500, 5000, audiences)
 
 # One variable for each bid: the impressions that it wins.

@@ -1,4 +1,4 @@
-"""Routes traffic over a small backbone, and finds the link that is most worth widening."""
+"""Routes traffic over a small backbone, and finds the links that hold it back."""
 
 from poslp import flows
 
@@ -31,4 +31,6 @@ fair = flows.max_concurrent_flow(gigabits, paths, demands)
 print(f"{fair.status}: every pair can have {fair.value:.1%} of its demand")
 for (source, target), amounts in fair.flows.items():
     print(f"  {source} to {target}: {' + '.join(f'{amount:.1f}' for amount in amounts)}")
-print("widen first:", " to ".join(max(fair.prices, key=fair.prices.get)))
+for (source, target), price in fair.prices.items():
+    if price > 1e-3:
+        print(f"one more Gbit/s from {source} to {target} adds at most {price:.1%}")

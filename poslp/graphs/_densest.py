@@ -114,8 +114,10 @@ def densest_subgraph(
 
 def _by_kernel(graph: EdgeList, options: Options) -> _Claim:
     limits = (options.max_iterations, options.threads, options.time_limit, options.seed)
-    parts = (len(graph.labels), graph.edges, graph.weights)
-    return _Claim(*applications.densest_subgraph(*parts, options.eps, *limits))
+    found = applications.densest_subgraph(
+        len(graph.labels), graph.edges, graph.weights, options.eps, *limits
+    )
+    return _Claim(*found)
 
 
 def _by_mixed_lp(graph: EdgeList, options: Options) -> _Claim:
