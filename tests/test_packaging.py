@@ -26,11 +26,10 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads ELF symbols
 
 
 def run(*command, cwd=None, check=True, **environment):
-    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     done = subprocess.run(
         [str(part) for part in command],
         cwd=cwd,
-        env=inherited | {name: str(value) for name, value in environment.items()},
+        env=os.environ | {name: str(value) for name, value in environment.items()},
         capture_output=True,
         text=True,
     )
