@@ -21,7 +21,8 @@ Line: TypeAlias = Mapping[int, float] | ArrayLike
 class _Network:
     """A checked problem, in the form that the rounds and the resets need."""
 
-    def __init__(self, problem: Packing | Covering, has_agent: Mask) -> None:
+    def __init__(self, problem: Packing | Covering, has_agent: Mask, share: float) -> None:
+        """In a packing, the agents' starting values together may take `share` of a bound."""
         self.problem, self.is_packing = problem, isinstance(problem, Packing)
         A, b = problem.A, problem.b
         self.upper = np.full(A.shape[1], np.inf) if problem.upper is None else problem.upper.copy()
@@ -30,17 +31,19 @@ class _Network:
             at = np.argmax(has_agent & (problem.c == 0))
             raise InputError(f"c[{at}] is 0; every agent needs a positive coefficient")
         # Where an agent starts: with that value it endangers none of its constraints.
-        self.safe = np.zeros(A.shape[1])
+        self.safe, entries = np.zeros(A.shape[1]), A.tocoo()
+        meets_row = b[entries.row] / entries.data
         if self.is_packing:
-            self.upper[A.T @ (b == 0) > 0] = 0
-            is_free = has_agent & (self.upper == np.inf) & (A.T @ np.ones(b.size) == 0)
-            if is_free.any():
+            self.upper[entries.col[meets_row == 0]] = 0
+            room = np.where(has_agent, self.upper, 0)
+            np.minimum.at(room, entries.col, meets_row)
+            if (is_free := room == np.inf).any():
                 raise InputError(
                     f"variable {np.argmax(is_free)} would be unbounded: no constraint holds it"
                 )
+            self.safe = room * (share / max(self.columns.size, 1))
         else:
-            entries = A.tocoo()
-            np.maximum.at(self.safe, entries.col, b[entries.row] / entries.data)
+            np.maximum.at(self.safe, entries.col, meets_row)
             self.safe = np.minimum(self.safe, self.upper)
             if (broken := self.broken(self.safe)).any():
                 raise InputError(f"constraint {np.argmax(broken)} could not be covered")
@@ -57,9 +60,9 @@ class _Network:
 class Agents:
     """One agent per variable of a Packing or Covering, each seeing only its own constraints' loads.
 
-    `rule="stateless"` keeps the point feasible in every round. `rule="gradient"`, for packing, moves
-    faster but may overload a constraint by a share of `eps`. Both use their paper's constants for
-    `eps`. Variables and constraints keep their numbers for good. See docs/agents.md.
+    `rule="stateless"` keeps the point feasible in every round. `rule="gradient"`, for packing,
+    moves faster but may overload a constraint by a share of `eps`. Both use their paper's constants
+    for `eps`. Variables and constraints keep their numbers for good. See docs/agents.md.
     """
 
     __module__ = "poslp"
@@ -85,14 +88,16 @@ class Agents:
         rows, cols = problem.A.shape
         self._has_constraint, self._has_agent = np.ones(rows, bool), np.ones(cols, bool)
         own = type(problem)(problem.A.copy(), problem.b, problem.c, upper=problem.upper)
-        self._network = network = _Network(own, self._has_agent)
+        # From 0, the gradient rule would climb from its floor for many rounds.
+        self._share = self._eps / 2 if rule == "gradient" else 0.0
+        self._network = network = _Network(own, self._has_agent, self._share)
         self._x = network.safe.copy() if start is None else as_vector("start", start, cols).copy()
         self._rounds = 0
         if own.upper is not None and (self._x > own.upper).any():
             raise InputError(f"start[{np.argmax(self._x > own.upper)}] is above its upper bound")
         if rule == "stateless" and (broken := network.broken(self._x)).any():
             raise InputError(
-                f"start breaks constraint {np.argmax(broken)}; rule 'stateless' needs a feasible one"
+                f"start breaks constraint {np.argmax(broken)}; rule 'stateless' allows none"
             )
         self._x = np.minimum(self._x, network.upper)
 
@@ -128,7 +133,8 @@ class Agents:
     @property
     def violation(self) -> float:
         """The worst violation of a constraint, relative to its bound."""
-        return worst_ratio(self._network.excess(self._x), self.problem.b)
+        rows = self._network.rows
+        return worst_ratio(self._network.excess(self._x)[rows], self.problem.b[rows])
 
     @property
     def bound(self) -> float:
@@ -213,12 +219,13 @@ class Agents:
         """Resets the agents of each constraint that the change breaks. A refusal changes nothing."""
         old = self.problem
         parts = {"A": old.A, "b": old.b, "c": old.c, "upper": old.upper, **changed}
-        network = _Network(type(old)(**parts), has_agent)
+        network = _Network(type(old)(**parts), has_agent, self._share)
         x = np.append(self._x, network.safe[self._x.size :]) * has_agent
         is_hit = network.broken(x)
         if self._rule == "gradient":  # It overloads constraints by itself, and deals with that.
             is_hit[: old.b.size] &= network.problem.b[: old.b.size] < old.b
         is_reset = network.problem.A.T @ is_hit > 0
+        is_reset[: self._x.size] |= self._network.upper == 0  # It may be let in again.
         x[is_reset] = network.safe[is_reset]
         self._network, self._has_agent, self._x = network, has_agent, np.minimum(x, network.upper)
 
@@ -240,9 +247,7 @@ class Agents:
         if given.dtype == bool and given.shape == self._has_agent.shape:
             return np.asarray(given & self._has_agent)
         if given.ndim != 1 or (given.size and given.dtype.kind not in "iu"):
-            raise InputError(
-                f"{name} must be agents' numbers, or a mask of {self._x.size} Booleans"
-            )
+            raise InputError(f"{name} must be whole numbers, or {self._x.size} Booleans")
         chosen, numbers = np.zeros_like(self._has_agent), given.astype(np.intp)
         is_absent = ~np.append(self._has_agent, False)[np.clip(numbers, -1, chosen.size)]
         if is_absent.any():

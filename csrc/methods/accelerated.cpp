@@ -44,7 +44,7 @@ void certify_greedy_cover(SmoothedRun& on, double target) {
           weight[i] = cover.load[i] < 1 - kRounding ? std::exp(-cover.load[i] * target / 2) : 0;
         });
         read += 2 * lines.length(j);
-        cover.x[j] = step < room ? cover.x[j] + step : f.upper[j];
+        cover.x[j] = step < room ? cover.x[j] + step : bound_at(f.upper, j);
         room -= step;
       }
     }

@@ -25,7 +25,8 @@ class _Lifting:
         self.C, self.demand = C, demand
         self.upper = np.full(cols, np.inf) if upper is None else upper
         row, column, value = entries_of(C)
-        column, value, need = (part[demand[row] > 0] for part in (column, value, demand[row]))
+        counts = demand[row] > 0
+        column, value, need = column[counts], value[counts], demand[row[counts]]
         enough = largest_by(column, need / value, cols)
         self.reach = np.minimum(np.minimum(enough, self.upper), room)
         self.fills_row = room < np.minimum(enough, self.upper)
@@ -77,7 +78,7 @@ class _Lifting:
         with np.errstate(divide="ignore", over="ignore"):
             strength = value[at] / self.demand[row[at]]
             order = np.lexsort((strength, column[at]))
-            row, column, value = (part[at[order]] for part in (row, column, value))
+            row, column, value = row[at[order]], column[at[order]], value[at[order]]
             share = value * z[row] / cost[column]
         may_cut = strength[order] * self.reach[column] >= 1 - 1e-12
         before = np.cumsum(np.minimum(share, 1)) - np.minimum(share, 1)

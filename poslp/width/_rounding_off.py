@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from .._arrays import Floats
 from .._check import Answer
@@ -35,11 +36,11 @@ class _Pair:
         with np.errstate(divide="ignore", over="ignore"):
             self.scaled = self.value / demand[self.row] / cost[self.column]
 
-    def ceilings(self, counted: object = True) -> Floats:
+    def ceilings(self, counted: NDArray[np.bool_] | bool = True) -> Floats:
         """The most that each packing variable can take, by its bound and the counted entries."""
-        heaviest = largest_by(self.row, np.where(counted, self.scaled, 0), self.cap.size)  # type: ignore[call-overload]
+        heaviest = largest_by(self.row, np.where(counted, self.scaled, 0), self.cap.size)
         with np.errstate(divide="ignore"):
-            return np.minimum(1 / heaviest, self.cap)
+            return np.asarray(np.minimum(1 / heaviest, self.cap))
 
     def reduction(self, value: Floats, loss: float, fit: Callable[[Floats], Floats]) -> Reduction:
         problem = self.problem

@@ -1,12 +1,19 @@
 """Runs a method on the reduction that its guarantee needs, and maps the outcome back."""
 
+import math
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
+import numpy as np
+
+from .._arrays import Floats
 from .._check import Answer
 from .._check.rules import relative_gap
 from .._core_call import Job, Outcome, call_core
-from .._problems import Covering, Feasibility, Mixed, Packing
+from .._problems import Covering, Feasibility, Mixed
 from .._result import Progress, Status
 from ._lifting import lift_covering, lift_mixed
 from ._reduction import Reducible, Reduction
@@ -16,30 +23,41 @@ from ._rounding_off import cap_large, drop_small
 _TOLERANCE, _REMAINDER = 0.05, 0.8
 
 
-def _reduction_for(problem: Reducible, job: Job) -> Reduction:
-    method, eps, is_paper = job.options.method, job.options.eps, job.options.schedule == "paper"
-    reduction = Reduction(problem, problem)
+def _span(*arrays: Floats) -> float:
+    """A quick upper bound on the ratio of two entries, once the vectors are scaled to 1."""
+    return math.prod(
+        float(values.max(initial=0)) / float(values.min(initial=np.inf, where=values > 0))
+        for values in arrays
+    )
+
+
+def _transforms(problem: Reducible, job: Job) -> Iterator[Callable[[Any], Reduction]]:
+    method, eps = job.options.method, job.options.eps
+    # The papers halve the resolution from copy to copy. Fewer copies take less time in practice.
+    ratio = 2 if job.options.schedule == "paper" else 16
+    if isinstance(problem, Mixed | Feasibility):
+        if method == "area_convex" and _span(problem.C.data, problem.c) > ratio:
+            yield partial(lift_mixed, ratio=ratio)
+        return
+    span, tolerance = _span(problem.A.data, problem.b), eps * _TOLERANCE
     # A loss is relative to the objective without its shift, which may cancel most of it.
-    may_lose = eps * _REMAINDER >= 1e-8 and not job.shift.positive_terms + job.shift.negative_terms
-    for transform in (drop_small, cap_large) if may_lose else ():
-        if isinstance(reduction.problem, Packing | Covering):
-            reduction = reduction.then(transform(reduction.problem, eps * _TOLERANCE))
-    ratio = job.options.probe.get("ratio", 2 if is_paper else 16)
-    if method == "stateless" or not ratio:
-        return reduction
-    if isinstance(reduction.problem, Covering):
-        return reduction.then(lift_covering(reduction.problem, ratio=ratio))
-    if isinstance(problem, Mixed | Feasibility) and method == "area_convex":
-        return lift_mixed(problem, ratio=ratio)
-    return reduction
+    is_shifted = job.shift.positive_terms or job.shift.negative_terms
+    if not is_shifted and eps * _REMAINDER >= 1e-8 and span * _span(problem.c) * tolerance > 1:
+        yield partial(drop_small, tolerance=tolerance)
+        yield partial(cap_large, tolerance=tolerance)
+    if isinstance(problem, Covering) and method != "stateless" and span > ratio:
+        yield partial(lift_covering, ratio=ratio)
 
 
 def run_reduced(job: Job) -> Outcome:
     began, problem, options = time.perf_counter(), job.problem, job.options
-    if not isinstance(problem, Reducible) or options.time_limit == 0:
+    if not isinstance(problem, Reducible):
         return call_core(job)
+    reduction = Reduction(problem, problem)
     try:
-        reduction = _reduction_for(problem, job)
+        for transform in _transforms(problem, job):
+            if time.perf_counter() - began < options.time_limit:
+                reduction = reduction.then(transform(reduction.problem))
     except KeyboardInterrupt:
         outcome = call_core(replace(job, options=replace(options, time_limit=0)))
         is_open = outcome.status == Status.time_limit

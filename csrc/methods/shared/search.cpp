@@ -57,6 +57,8 @@ void Search::prepare() {
   C.prices(z, reward);
   const double ratio = P.max_over_variables([&](Index j) { return reward[j] / price[j]; });
   certify(x, y, Vector(z.size(), 1 / ratio));
+  // Only overflow leaves no bracket.
+  if (!run.monitor.best_x() || !run.monitor.best_y()) run.monitor.give_up(Status::stalled);
 }
 
 void Search::set_level(double level) {
@@ -81,7 +83,7 @@ double Search::highest() const {
 bool Search::is_decided() const { return highest() < level_ || lowest() > level_; }
 
 double Search::spread() const {
-  return smaller(std::log(highest() / (is_feasibility() ? larger(lowest(), 1) : lowest())), 40);
+  return smaller(std::log(highest() / (is_feasibility() ? larger(lowest(), 1) : lowest())), 200);
 }
 
 void Search::run_with(double position, const std::function<void(double)>& decide) {
@@ -93,6 +95,7 @@ void Search::run_with(double position, const std::function<void(double)>& decide
     set_level(is_feasibility() ? 1 + position * eps
                                : highest() * std::exp((position - 1) * before));
     show(run, "level", level_);
+    show(run, "e", e);
     decide(e);
     if (spread() > 0.9 * before) {
       sharpness *= 0.6;

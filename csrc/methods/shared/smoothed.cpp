@@ -135,12 +135,11 @@ void SmoothedRun::certify_fully(const SmoothedState& state, Values y) {
 }
 
 Smoothing::Smoothing(SmoothedRun& on) : on_(on), log_size_(1 + std::log(on.f.A.constraints())) {
-  // Any coarser, and constraints with no load at all would hold the variables back.
-  const Vector heaviest = on.f.A.largest_per_constraint();
-  const double lightest = 1 / on.f.A.max_over_constraints([&](Index i) { return 1 / heaviest[i]; });
-  const double unit = 1 / on.f.A.max_over_variables([&](Index j) { return 1 / on.f.largest[j]; });
-  const double coarsest =
-      0.5 / (log_size_ + std::log(larger(on.f.is_packing() ? unit : lightest, 1)));
+  // The multipliers at an optimum may be as small as 1 / (m * entry). With a coarser mu, no load
+  // would be far enough from its bound to give them.
+  const double entry = least_entry(
+      on.f.A, on.f.is_packing() ? Unit::largest_per_variable : Unit::largest_per_constraint);
+  const double coarsest = 0.5 / (log_size_ + std::log(larger(entry, 1)));
   on.f.mu = smaller(coarsest, larger(on.run.monitor.error(), on.run.options.eps) / 2);
 }
 
@@ -150,6 +149,7 @@ bool Smoothing::adapt(double residual) {
 
   // At the minimum of f the gap is at most mu log_size, so a larger one is not mu's doing.
   const bool is_settled = residual < 0.3 * gap && gap < mu * log_size_;
+  // Bounds can make it larger, so a mu that has long gained nothing shrinks as well.
   const bool is_stuck = monitor.iterations() > 3 * changed_at_ + 1000;
   if (!is_settled && !is_stuck && mu < gap) return false;
   on_.f.mu *= 0.7;
