@@ -216,7 +216,7 @@ class Agents:
         self._change(self._has_agent, b=bounds)
 
     def _change(self, has_agent: Mask, **changed: Any) -> None:
-        """Resets the agents of each constraint that the change breaks. A refusal changes nothing."""
+        """Resets the agents of each constraint that it breaks. A refusal changes nothing."""
         old = self.problem
         parts = {"A": old.A, "b": old.b, "c": old.c, "upper": old.upper, **changed}
         network = _Network(type(old)(**parts), has_agent, self._share)
