@@ -78,7 +78,7 @@ def _draw(result: Result, ax: Any) -> None:
     _zoom(ax, objective, bound)
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.grid(axis="y", color="0.85", linewidth=0.5)
-    ax.legend(frameon=False, loc="best")
+    ax.legend(edgecolor="none", framealpha=0.9, loc="best")
 
 
 def _zoom(ax: Any, objective: Floats, bound: Floats) -> None:

@@ -104,6 +104,9 @@ def test_doubt_is_told_and_keywords_settle_it(tmp_path):
     ("content", "message"),
     [
         ("# nothing\n", "no edges"),
+        ("source,target\n", "no edges"),
+        ("target,weight\na,1\nb,2\n", "no source and target"),
+        ("Zo\u00eb a\nZoe\u0308 b\n", "encoded in two ways"),
         (NUMBERED + "7\n", "line 5: it has 1 field"),
         (NUMBERED + "7 8 9\n", "line 5: it has 3 fields"),
         ("1 2 1\n2 3 -1\n", "line 2: the weight '-1'"),

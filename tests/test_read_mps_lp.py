@@ -121,6 +121,8 @@ def test_read_as_written(tmp_path, content, field, value):
         (mps("UP limit", "MI limit"), "'café'.*no lower bound"),
         (mps("water     3", "water -3"), "'water'.*both positive and negative"),
         (lp("End\n", ""), "truncated"),
+        ("max: 3 x + 2 y;\nc1: x + y <= 4;\n", "line 1: this is lp_solve's"),
+        (lp("End", "General\n tea\nSubject To\nEnd"), "line 11: 'Subject' is out of place"),
         (lp("<= 4", "<= 4 - tea"), "line 5: '-' follows the right-hand side"),
         (lp("<= 4", "<= tea"), "line 5: a number must come before 'tea'"),
         (lp("<= 4", "<= 4,5"), "line 5: a stray ','"),

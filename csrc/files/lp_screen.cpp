@@ -104,6 +104,7 @@ class LpScreen final : public Screen {
       const Text word = peek().text;
       maximize = is_any_of(word, {"max", "maximize", "maximise", "maximum"});
       if (!*maximize && !is_any_of(word, {"min", "minimize", "minimise", "minimum"})) return false;
+      if (peek().kind == Kind::label) refuse("this is lp_solve's format; poslp reads CPLEX's");
       section_ = Section::objective;
       ++at_;
       return true;
@@ -300,6 +301,10 @@ class LpScreen final : public Screen {
   }
 
   void read_integer() {
+    if (columns.find(peek().text) < 0 &&
+        is_any_of(peek().text, {"subject", "st", "s.t.", "min", "max", "minimize", "maximize"})) {
+      refuse(quote(peek().text), " is out of place; the objective and the rows come first");
+    }
     const Index column = take_variable();
     (section_ == Section::binaries ? variables_[column].is_binary : variables_[column].is_integer) =
         true;

@@ -225,6 +225,8 @@ def _choose_columns(
         # pandas writes its index first, under no name.
         layout.source, layout.target = _named_ends(names) or ((0, 1) if names[0] else (1, 2))
         layout.weight = _column_named(_WEIGHT, names)
+        if layout.weight in (layout.source, layout.target):
+            raise InputError("its header names a weight, but no source and target before it")
     others = [at for at in range(layout.columns) if at not in (layout.source, layout.target)]
     if layout.weight >= 0 or not others or weighted is False:
         return

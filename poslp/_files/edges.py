@@ -87,9 +87,11 @@ def _from_lines(file: TextFile, layout: Layout, header: bool | None) -> _Graph:
         reader.feed(block)
     names, ends, given = reader.take()
     edges, weights = ends.reshape(-1, 2), given if layout.weight >= 0 else None
+    if len(edges) == 0 and not layout.counts:
+        raise InputError("it holds no edges")
     may_have_header = header is None and len(edges) > 1
     if _NO_INTEGER.search(names):
-        labels = file.decode(names).split("\n")[:-1]
+        labels = file.names(names)
         if may_have_header and not layout.has_header and edges[1:].min() > 1 < len(edges) - 2:
             file.notices.append(
                 f"line {layout.first_line} is read as an edge, although {labels[0]!r} and "

@@ -20,7 +20,7 @@ def read_with_highs(file: TextFile, format: str, maximize: bool | None) -> Model
             copy.writelines(map(screen.feed, file.blocks()))
             copy.write(screen.finish())
         highs = _loaded(plain)
-    row_names, col_names = (file.decode(names).split("\n")[:-1] for names in screen.names())
+    row_names, col_names = map(file.names, screen.names())
     rows, cols = len(row_names), len(col_names)
     if (highs.getNumRow(), highs.getNumCol()) != (rows, cols):
         raise InputError("highspy reads another model than the file holds; try a newer highspy")
@@ -65,7 +65,7 @@ def _loaded(plain: Path) -> Any:
 def _add_notices(file: TextFile, screen: files.Screen, maximize: bool | None) -> None:
     if count := screen.integers:
         plural = "s" * (count > 1)
-        file.notices.append(f"integrality is relaxed for {count} variable{plural}")
+        file.notices.append(f"integrality is relaxed for {count:,} variable{plural}")
     file.notices += screen.notices()
     if None not in (maximize, screen.maximize) and maximize != screen.maximize:
         senses = "maximise", "minimise"

@@ -4,10 +4,12 @@ import codecs
 import importlib
 import itertools
 import os
+import unicodedata
 import warnings
 import zlib
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TypeAlias
 
@@ -61,14 +63,28 @@ class TextFile:
         try:
             return text.decode("utf-8")
         except UnicodeDecodeError:
-            self.notices.append("it is not UTF-8, so its names are read as Latin-1 (Windows-1252)")
-        try:
-            return text.decode("cp1252")
-        except UnicodeDecodeError:
-            return text.decode("latin-1")
+            self.notices.append("names that are not UTF-8 are read as Latin-1 (Windows-1252)")
+        return "\n".join(map(_decoded_line, text.split(b"\n")))
+
+    def names(self, lines: bytes) -> list[str]:
+        """Decodes distinct names, each followed by a line feed."""
+        names = self.decode(lines).split("\n")[:-1]
+        if not lines.isascii():
+            spellings = Counter(unicodedata.normalize("NFC", name) for name in names)
+            if len(spellings) < len(names):
+                name = spellings.most_common(1)[0][0]
+                raise InputError(f"the name {name!r} is encoded in two ways; use one throughout")
+        return names
 
     def text(self) -> str:
         return self.decode(b"".join(self.blocks()))
+
+
+def _decoded_line(line: bytes) -> str:
+    for encoding in ("utf-8", "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return line.decode(encoding)
+    return line.decode("latin-1")
 
 
 @contextmanager
