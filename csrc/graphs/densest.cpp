@@ -129,16 +129,16 @@ class Search {
     });
     std::vector<Index> start(1, 0);
     for (const Buffer<Index>& part : staying) start.push_back(start.back() + count_of(part));
-    SplitEdges kept(start.back());
+    spare_.resize(start.back());
     workers_.run(shards.count(), [&](int shard) {
-      SplitEdge* out = kept.data() + start[shard];
+      SplitEdge* out = spare_.data() + start[shard];
       for (const Index k : staying[shard]) {
         const SplitEdge edge = edges[k];
         *out++ = {new_index[edge.first], new_index[edge.second], edge.id, edge.weight, edge.held};
       }
     });
     edges_read_ += count_of(edges);
-    edges_.swap(kept);
+    edges_.swap(spare_);
     label_.swap(label);
   }
 
@@ -178,7 +178,7 @@ class Search {
     for (int patience = kChecksToHalveGap; patience > 0; --patience) {
       if (edges_.empty()) return true;
       if (!equalizer) {
-        equalizer.emplace(workers_, edges_, random_);
+        equalizer.emplace(workers_, edges_, spare_, random_);
         load = loads_of(workers_, edges_, nodes());
         degree = degrees(edges_);
         edges_read_ += 3.0 * count_of(edges_);
@@ -206,6 +206,7 @@ class Search {
   // Each round either proves the target or finds a set that is denser, as in Dinkelbach's method.
   void route() {
     if (edges_.empty()) return;
+    spare_ = SplitEdges();
     LoadRouter router(workers_, edges_, nodes());
     for (Offset counted = 0;; counted = router.arcs_read()) {
       count_iteration();
@@ -227,6 +228,7 @@ class Search {
   // What pruning has left: each node's number in the caller's graph, and the edges among them.
   Buffer<Index> label_;
   SplitEdges edges_;
+  SplitEdges spare_;  // reused, since fresh memory costs more than a pass over it
   DenseSubgraph answer_;
   double density_ = 0;
   double edges_read_ = 0;

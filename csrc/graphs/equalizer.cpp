@@ -16,7 +16,7 @@ int Equalizer::group_of(const SplitEdge& edge) const {
   return (one ^ other) * blocks_ + std::min(one, other);
 }
 
-Equalizer::Equalizer(const Workers& workers, SplitEdges& edges, Random& random)
+Equalizer::Equalizer(const Workers& workers, SplitEdges& edges, SplitEdges& spare, Random& random)
     : workers_(workers), edges_(edges) {
   const Index count = count_of(edges);
   while (blocks_ < kMaxBlocks && 2 * blocks_ * blocks_ * kGroupEdges <= count) blocks_ *= 2;
@@ -29,22 +29,22 @@ Equalizer::Equalizer(const Workers& workers, SplitEdges& edges, Random& random)
     group_start_[g + 1] = group_start_[g] + static_cast<Index>(sizes[g]);
   }
 
-  SplitEdges grouped(count);
+  spare.resize(count);
   std::vector<Index> next = group_start_;
   for (Index k = 0; k < count; ++k) {
-    grouped[next[group_of(edges[k])]++] = edges[k];
+    spare[next[group_of(edges[k])]++] = edges[k];
     if (k % kPollEvery == 0) workers.poll();
   }
   // In the order of a file, each step would wait for the one before, and more sweeps are needed.
   const std::uint64_t seed = random.next();
   workers.run(groups, [&](int g) {
     Random shuffler(seed + g);
-    SplitEdge* const group = grouped.data() + group_start_[g];
+    SplitEdge* const group = spare.data() + group_start_[g];
     for (Index k = group_start_[g + 1] - group_start_[g]; k > 1; --k) {
       std::swap(group[k - 1], group[shuffler.below(k)]);
     }
   });
-  edges.swap(grouped);
+  edges.swap(spare);
 }
 
 void Equalizer::sweep(MutableValues load) const {

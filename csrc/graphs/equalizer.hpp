@@ -10,8 +10,9 @@ namespace poslp::detail {
 // is a tournament: the pairs of one round share no node, so threads need neither locks nor copies.
 class Equalizer {
  public:
-  // Reorders `edges`, which must then keep that order for as long as `sweep` is called.
-  Equalizer(const Workers& workers, SplitEdges& edges, Random& random);
+  // Reorders `edges`, which must then keep that order for as long as `sweep` is called. `spare` is
+  // overwritten.
+  Equalizer(const Workers& workers, SplitEdges& edges, SplitEdges& spare, Random& random);
 
   // Splits each edge in turn so that its ends' loads come as close as they can. No load ever rises
   // above the largest.

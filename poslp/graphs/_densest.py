@@ -21,7 +21,7 @@ from .._solve import solve_with
 from ._edge_list import EdgeList
 from ._input import as_edge_list
 
-_CHUNK = 1 << 16  # edges checked at a time, so that the temporaries stay in cache
+_CHUNK = 1 << 13  # edges checked at a time, so that the temporaries stay in cache
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -146,7 +146,7 @@ def _density_and_bound(graph: EdgeList, claim: _Claim) -> tuple[float, float]:
     is_chosen = np.zeros(nodes, dtype=bool)
     is_chosen[claim.nodes] = True
     inside, load = 0.0, np.zeros(nodes)
-    step = max(_CHUNK, nodes)
+    step = max(_CHUNK, 2 * nodes)
     for start in range(0, len(graph.edges), step):
         part = slice(start, start + step)
         first, second = graph.edges[part].T.astype(np.intp, order="C")
