@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import as_vector
 from ._check import Answer, assess, heaviest_rows
+from ._check.columns import ALL_HERE, Columns
 from ._core_call import Job, Outcome, Start
 from ._dispatch import run_method
 from ._errors import InputError
@@ -53,12 +54,16 @@ def solve_with(
     callback: Callback | None = None,
     verbose: bool = False,
     run: Callable[[Job], Outcome] = run_method,
+    *,
+    to_form: Callable[[Problem], StandardForm] = standard_form,
+    columns: Columns = ALL_HERE,
 ) -> Result:
+    """`to_form` and `columns` are for a `problem` that is one rank's block of columns."""
     began = time.perf_counter()
     check_is_problem(problem)
     if callback is not None and not callable(callback):
         raise InputError(f"callback is {callback!r}; it must be a function of the progress")
-    form = standard_form(problem)
+    form = to_form(problem)
     start = _start_from(warm_start, problem, form)
     setup = time.perf_counter() - began
 
@@ -73,7 +78,7 @@ def solve_with(
         options = replace(options, time_limit=max(options.time_limit - setup, 0.0))
     listener = on_progress if verbose or callback is not None else None
     outcome = run(Job(form.problem, options, form.shift, start, listener))
-    return _checked_result(problem, form, outcome, options, began, setup)
+    return _checked_result(problem, form, outcome, options, began, setup, columns)
 
 
 def _start_from(
@@ -101,6 +106,7 @@ def _checked_result(
     options: Options,
     began: float,
     setup: float,
+    columns: Columns,
 ) -> Result:
     is_ray = outcome.status == Status.unbounded
     answer = Answer(
@@ -110,13 +116,13 @@ def _checked_result(
         outcome.z if isinstance(problem, Mixed | Feasibility) else None,
         form.point_from_core(outcome.ray_origin) if is_ray else None,
     )
-    found = assess(problem, answer, options.eps, options.threads)
+    found = assess(problem, answer, options.eps, options.threads, columns)
     if found.flaw and answer.status in (Status.optimal, Status.infeasible, Status.unbounded):
         message = f"the answer '{answer.status}' failed its check, so it is withdrawn: {found.flaw}"
         warnings.warn(message, RuntimeWarning, stacklevel=4)
         x = answer.x if answer.ray_origin is None else answer.ray_origin
         answer = Answer(Status.stalled, x, answer.y, answer.z, None)
-        found = assess(problem, answer, options.eps, options.threads)
+        found = assess(problem, answer, options.eps, options.threads, columns)
     value = form.value_from_core
     return Result(
         status=answer.status,

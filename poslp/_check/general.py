@@ -9,6 +9,7 @@ from .._arrays import Floats, Sparse, with_values
 from .._problems import Covering, Packing, PositiveLP
 from .._result import Status
 from . import rules
+from .columns import ALL_HERE, Columns
 from .products import both_products
 from .rules import Answer, Assessment
 
@@ -27,20 +28,34 @@ class Program(NamedTuple):
     upper: Floats | None
     sign: float
     offset: float
+    columns: Columns = ALL_HERE
 
 
-def as_program(problem: Packing | Covering | PositiveLP) -> Program:
+def as_program(problem: Packing | Covering | PositiveLP, columns: Columns = ALL_HERE) -> Program:
     if isinstance(problem, PositiveLP):
         sign = -1.0 if problem.maximize else 1.0
-        lower = problem.lower if problem.lower is not None and problem.lower.any() else None
+        lower = None
+        if columns.total(float(problem.lower is not None and problem.lower.any())):
+            lower = np.zeros(problem.c.size) if problem.lower is None else problem.lower
         sides = (problem.row_lower, problem.row_upper)
         return Program(
-            problem.A, *sides, sign * problem.c, lower, problem.upper, sign, problem.offset
+            problem.A, *sides, sign * problem.c, lower, problem.upper, sign, problem.offset, columns
         )
     absent = np.full(problem.b.size, math.inf)
     if isinstance(problem, Packing):
-        return Program(problem.A, -absent, problem.b, -problem.c, None, problem.upper, -1.0, 0.0)
-    return Program(problem.A, problem.b, absent, problem.c, None, problem.upper, 1.0, 0.0)
+        sides, sign = (-absent, problem.b), -1.0
+    else:
+        sides, sign = (problem.b, absent), 1.0
+    return Program(problem.A, *sides, sign * problem.c, None, problem.upper, sign, 0.0, columns)
+
+
+def _product(lp: Program, A: Sparse, x: Floats) -> Floats:
+    return lp.columns.total(np.asarray(A @ x))
+
+
+def _dot(lp: Program, a: Floats, b: Floats) -> float:
+    """Of two vectors with an entry for each column."""
+    return lp.columns.total(rules.dot(a, b))
 
 
 def row_terms(lp: Program, y: Floats) -> Floats:
@@ -60,28 +75,29 @@ def _lagrangian(lp: Program, c: Floats, y: Floats, load: Floats) -> tuple[float,
         size = np.abs(c) + _magnitudes(lp.A).T @ np.abs(y)
         gaining = rules.beyond_rounding(excess, size, lp.A, 1)
     room = lp.upper if lp.upper is None or lp.lower is None else lp.upper - lp.lower
-    paid = rules.payment(excess, gaining, room)
+    paid = lp.columns.total(rules.payment(excess, gaining, room))
     value, total = float(terms.sum()) - paid, float(np.abs(terms).sum()) + paid
     if lp.lower is not None:
-        value -= rules.dot(excess, lp.lower)
-        total += rules.dot(np.abs(excess), np.abs(lp.lower))
-    is_exact = np.count_nonzero(excess > 0) == gaining.size
-    return -math.inf if math.isnan(value) else value, total, bool(is_exact)
+        value -= _dot(lp, excess, lp.lower)
+        total += _dot(lp, np.abs(excess), np.abs(lp.lower))
+    forgiven = lp.columns.total(float(np.count_nonzero(excess > 0) != gaining.size))
+    return -math.inf if math.isnan(value) else value, total, forgiven == 0
 
 
 def _violation(lp: Program, x: Floats, activity: Floats) -> tuple[float, int]:
     """The worst relative row violation beyond rounding, and its row."""
     below, above = lp.row_lower - activity, activity - lp.row_upper
     excess = np.maximum(below, above)
-    size = (
-        np.abs(activity) if lp.lower is None else _magnitudes(lp.A) @ (np.abs(x) + np.abs(lp.lower))
-    )
-    rows = rules.beyond_rounding(excess, size, lp.A, 0)
+    if lp.lower is None:
+        size = np.abs(activity)
+    else:
+        size = _product(lp, _magnitudes(lp.A), np.abs(x) + np.abs(lp.lower))
+    rows = rules.beyond_rounding(excess, size, lp.A, 0, lp.columns)
     if rows.size == 0:
         return 0.0, 0
     scale = np.abs(np.where(below[rows] > 0, lp.row_lower[rows], lp.row_upper[rows]))
     if lp.lower is not None:
-        scale = np.where(scale > 0, scale, np.abs((lp.A @ lp.lower)[rows]))
+        scale = np.where(scale > 0, scale, np.abs(_product(lp, lp.A, lp.lower)[rows]))
     ratios = excess[rows] / scale
     return float(ratios.max()), int(rows[np.argmax(ratios)])
 
@@ -90,10 +106,10 @@ def _is_one_sided(lp: Program) -> bool:
     """Whether, of the bounds that can bind, all hold x down or all hold it up."""
     cols = lp.A.shape[1]
     lower = np.zeros(cols) if lp.lower is None else lp.lower
-    at_lower = lp.A @ lower
-    at_upper = lp.A @ (np.full(cols, math.inf) if lp.upper is None else lp.upper)
+    at_lower = _product(lp, lp.A, lower)
+    at_upper = _product(lp, lp.A, np.full(cols, math.inf) if lp.upper is None else lp.upper)
     # A close call counts as binding, which asks less of the answer.
-    margin = 1e-9 * (_magnitudes(lp.A) @ np.abs(lower))
+    margin = 1e-9 * _product(lp, _magnitudes(lp.A), np.abs(lower))
     holds_up = (at_lower - margin < lp.row_lower) | (at_lower + margin > lp.row_upper)
     margin += 1e-9 * np.where(np.isfinite(at_upper), np.abs(at_upper), 0)
     holds_down = (at_upper - margin < lp.row_lower) | (at_upper + margin > lp.row_upper)
@@ -104,7 +120,7 @@ def _point_flaw(
     lp: Program, name: str, x: Floats, activity: Floats, eps: float
 ) -> tuple[float, str]:
     violation, row = _violation(lp, x, activity)
-    flaw = rules.box_flaw(name, x, lp.lower, lp.upper)
+    flaw = lp.columns.flaw(rules.box_flaw(name, x, lp.lower, lp.upper))
     if not flaw and violation != 0 and (not violation <= eps or _is_one_sided(lp)):
         flaw = f"{name} breaks row {row} by {violation:.3g} of its bound"
     return violation, flaw
@@ -114,25 +130,27 @@ def _cancellation_floor(lp: Program, x: Floats) -> float:
     terms = (
         lp.c * x if lp.lower is None else np.concatenate([lp.c * (x - lp.lower), lp.c * lp.lower])
     )
-    if terms.size == 0 or terms.min() >= 0 or terms.max() <= 0:
+    signs = np.array([terms.max(initial=0) > 0, terms.min(initial=0) < 0], dtype=np.float64)
+    if not lp.columns.total(signs).all():
         return 0.0
-    return rules.CANCELLATION_FLOOR * float(min(terms[terms > 0].sum(), -terms[terms < 0].sum()))
+    sums = lp.columns.total(np.array([terms[terms > 0].sum(), -terms[terms < 0].sum()]))
+    return rules.CANCELLATION_FLOOR * float(sums.min())
 
 
 def _assess_ray(lp: Program, answer: Answer, eps: float) -> Assessment:
     ray, origin = answer.x, answer.ray_origin
     if origin is None:
         origin = np.zeros(ray.size) if lp.lower is None else lp.lower
-    violation, flaw = _point_flaw(lp, "ray_origin", origin, lp.A @ origin, eps)
+    violation, flaw = _point_flaw(lp, "ray_origin", origin, _product(lp, lp.A, origin), eps)
     reach = None if lp.upper is None else np.where(lp.upper < math.inf, 0.0, math.inf)
-    flaw = rules.box_flaw("x", ray, None, reach) or flaw
-    change = lp.A @ ray
+    flaw = lp.columns.flaw(rules.box_flaw("x", ray, None, reach)) or flaw
+    change = _product(lp, lp.A, ray)
     is_blocked = ((change > 0) & (lp.row_upper < math.inf)) | (
         (change < 0) & (lp.row_lower > -math.inf)
     )
     if is_blocked.any():
         flaw = f"x is no ray: row {int(np.argmax(is_blocked))} blocks it"
-    elif not rules.dot(lp.c, ray) < -rules.ROUNDING * rules.dot(np.abs(lp.c), np.abs(ray)):
+    elif not _dot(lp, lp.c, ray) < -rules.ROUNDING * _dot(lp, np.abs(lp.c), np.abs(ray)):
         flaw = "x is no ray: it does not improve the objective"
     return Assessment(-lp.sign * math.inf, -lp.sign * math.inf, 0.0, violation, flaw)
 
@@ -146,13 +164,13 @@ def assess_general(lp: Program, answer: Answer, eps: float, threads: int) -> Ass
         return Assessment(lp.sign * math.inf, lp.sign * math.inf, 0.0, math.inf, flaw)
 
     activity, load = both_products(lp.A, x, y, threads)
-    objective = rules.dot(lp.c, x)
+    objective = _dot(lp, lp.c, x)
     bound, size, _ = _lagrangian(lp, lp.c, y, load)
     if size - abs(bound) > _HARMLESS_CANCELLATION * abs(bound):
         bound -= rules.ROUNDING * (size - abs(bound))
     gap = rules.relative_gap(objective, bound, _cancellation_floor(lp, x))
     allowed = eps if answer.status == Status.optimal else math.inf
-    violation, flaw = _point_flaw(lp, "x", x, activity, allowed)
+    violation, flaw = _point_flaw(lp, "x", x, lp.columns.total(activity), allowed)
     flaw = flaw or rules.gap_flaw(answer.status, gap, eps)
     return Assessment(
         lp.sign * objective + lp.offset, lp.sign * bound + lp.offset, gap, violation, flaw

@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._options import checked_number
 from .._problems import Feasibility, Mixed, PositiveLP, Problem, check_is_problem
 from .._result import Result, Status
+from .columns import ALL_HERE, Columns
 from .general import as_program, assess_general, row_terms
 from .mixed import assess_mixed
 from .pure import assess_pure
@@ -34,17 +35,19 @@ class Report:
         return self.ok
 
 
-def assess(problem: Problem, answer: Answer, eps: float, threads: int = 0) -> Assessment:
+def assess(problem: Problem, answer: Answer, eps: float, threads: int = 0, columns: Columns = ALL_HERE) -> Assessment:
     """The answer's vectors must have the right lengths."""
     with np.errstate(all="ignore"):
         if isinstance(problem, Mixed | Feasibility):
-            return assess_mixed(problem, answer, eps, threads)
-        if isinstance(problem, PositiveLP) or answer.status in (
+            found = assess_mixed(problem, answer, eps, threads, columns)
+        elif isinstance(problem, PositiveLP) or answer.status in (
             Status.infeasible,
             Status.unbounded,
         ):
-            return assess_general(as_program(problem), answer, eps, threads)
-        return assess_pure(problem, answer, eps, threads)
+            found = assess_general(as_program(problem, columns), answer, eps, threads)
+        else:
+            found = assess_pure(problem, answer, eps, threads, columns)
+    return columns.common(found)
 
 
 def verify(problem: Problem, result: Result, *, eps: float | None = None) -> Report:
@@ -53,15 +56,26 @@ def verify(problem: Problem, result: Result, *, eps: float | None = None) -> Rep
     `optimal` is held to `eps`, by default the one that the result was solved for. A result that a
     limit stopped passes if what it claims is true. Only NumPy and SciPy run.
     """
+    return verify_columns(problem, result, checked_eps(problem, result, eps), ALL_HERE)
+
+
+def checked_eps(problem: Problem, result: Result, eps: float | None) -> float:
+    """Checks the arguments of `verify`, and returns the gap that `optimal` is held to."""
     check_is_problem(problem)
     if not isinstance(result, Result):
         raise InputError(f"result is of type {type(result).__name__}; it must be a Result")
-    eps = checked_number("eps", result.eps if eps is None else eps, 0, 0.5)
+    return checked_number("eps", result.eps if eps is None else eps, 0, 0.5)
+
+
+def verify_columns(problem: Problem, result: Result, eps: float, columns: Columns) -> Report:
+    malformed = ""
     try:
         answer = _answer_in(result, problem)
     except ValueError as error:
-        return Report(False, math.inf, math.inf, str(error))
-    found = assess(problem, answer, eps)
+        malformed = str(error)
+    if malformed := columns.flaw(malformed):
+        return Report(False, math.inf, math.inf, malformed)
+    found = assess(problem, answer, eps, columns=columns)
     offset = problem.offset if isinstance(problem, PositiveLP) else 0.0
     reason = found.flaw or _false_claim(result, found, offset)
     return Report(not reason, found.gap, found.violation, reason)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats, Sparse
 from .._result import Status
+from .columns import ALL_HERE, Columns
 
 Positions: TypeAlias = NDArray[np.intp]
 
@@ -49,22 +50,25 @@ def dot(a: Floats, b: Floats) -> float:
     return float(np.einsum("i,i->", a, b))
 
 
-def rounding_of(A: Sparse, axis: int) -> Floats:
+def rounding_of(A: Sparse, axis: int, columns: Columns = ALL_HERE) -> Floats:
     """The relative error allowed in each row's (axis 0) or column's (axis 1) sum."""
     if (A.format == "csr") == (axis == 0):
         terms = np.diff(A.indptr)
     else:
         terms = np.bincount(A.indices, minlength=A.shape[axis])
-    return np.asarray(np.maximum(ROUNDING, _ULP * terms))
+    return np.asarray(np.maximum(ROUNDING, columns.total(_ULP * terms)))
 
 
-def beyond_rounding(excess: Floats, size: Floats, A: Sparse, axis: int) -> Positions:
-    """The positions where `excess` is more than the rounding of a sum of that size."""
+def beyond_rounding(excess: Floats, size: Floats, A: Sparse, axis: int, columns: Columns = ALL_HERE) -> Positions:
+    """The positions where `excess` is more than the rounding of a sum of that size.
+
+    Only sums along rows (axis 0) need `columns`.
+    """
     found = np.flatnonzero(~(excess <= ROUNDING * size))
-    if found.size and A.shape[1 - axis] * _ULP > ROUNDING:
-        is_close = excess[found] <= A.shape[1 - axis] * _ULP * size[found]
+    if found.size and (most := columns.total(A.shape[1 - axis] * _ULP)) > ROUNDING:
+        is_close = excess[found] <= most * size[found]
         if is_close.any():
-            return found[~(excess[found] <= rounding_of(A, axis)[found] * size[found])]
+            return found[~(excess[found] <= rounding_of(A, axis, columns)[found] * size[found])]
     return found
 
 

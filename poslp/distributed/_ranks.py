@@ -1,0 +1,253 @@
+"""Collectives that cannot hang on a rank that has failed.
+
+Every exchange opens with an all-gather of one small frame of fixed size. A rank that raises sends a
+frame that says so, which matches whatever exchange the others reach next, and then all of them
+raise. Short vectors travel in the frame itself.
+"""
+
+import os
+import pickle
+import signal
+import threading
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numpy as np
+
+from .._arrays import Floats
+from .._check.columns import Columns, Summand
+from .._errors import InputError, NotPositiveError
+from .._native import core
+from ._facts import first_difference
+
+Comm: TypeAlias = Any  # mpi4py.MPI.Intracomm
+Value = TypeVar("Value")
+
+FRAME_VALUES = 15
+_PIECE_BYTES = 2**30  # MPI before version 4 counts in 32 bits
+# A frame's first number tells the step: one of these, or the length and operation of a reduction.
+_FAILED, _MEET, _GATHER, _END = -1, -2, -3, -4
+# Other ranks raise the first of these that fits the error, or else RuntimeError.
+_KEPT_ERRORS = (NotPositiveError, InputError, MemoryError, KeyboardInterrupt)
+_KNOWN_TO = "_poslp_known_to"
+
+
+def _mpi() -> Any:
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise ImportError(
+            "solving on several ranks needs mpi4py and an MPI library: "
+            f"pip install 'poslp[mpi]' mpich ({str(error).splitlines()[0]})"
+        ) from error
+    return MPI
+
+
+class Ranks(Columns):
+    """The ranks of a communicator, for use inside `acting_as_one`."""
+
+    def __init__(self, comm: Comm | None) -> None:
+        self._mpi = _mpi()
+        self.comm = self._mpi.COMM_WORLD if comm is None else comm
+        if not isinstance(self.comm, self._mpi.Intracomm) or self.comm == self._mpi.COMM_NULL:
+            raise InputError(f"comm is {comm!r:.60}; it must be an mpi4py intracommunicator")
+        self.rank: int = self.comm.Get_rank()
+        self.size: int = self.comm.Get_size()
+        self.has_interrupt = False  # a Ctrl-C that is held back
+        self._is_open_to_interrupts = False
+        self.collectives = self.bytes_given = 0  # by frames and reductions
+        self._frame = np.zeros(1 + FRAME_VALUES)
+        self._frames = np.zeros((self.size, 1 + FRAME_VALUES))
+
+    @contextmanager
+    def acting_as_one(self, *, holds_interrupts: bool = True) -> Iterator["Ranks"]:
+        """If the block raises on one rank, it raises on all.
+
+        Ctrl-C must not strike between two halves of an exchange, so it is held back. Unless the
+        block clears `has_interrupt`, it is raised when the block ends.
+        """
+
+        def hold(*_: object) -> None:
+            if self._is_open_to_interrupts:
+                raise KeyboardInterrupt
+            self.has_interrupt = True
+
+        with _on_interrupt(hold if holds_interrupts and self.size > 1 else None):
+            try:
+                yield self
+                if self.has_interrupt:
+                    raise KeyboardInterrupt
+                self._exchange(_END)
+            except BaseException as error:
+                if getattr(error, _KNOWN_TO, None) == self.comm.py2f():
+                    raise
+                self._send_frame(_FAILED)
+                shared = self._shared_error(error)
+                if shared is error:
+                    raise
+                raise shared from error
+
+    @contextmanager
+    def open_to_interrupts(self) -> Iterator[None]:
+        """For long work with no exchange in it."""
+        try:
+            self._is_open_to_interrupts = True
+            yield
+        finally:
+            self._is_open_to_interrupts = False
+
+    def _send_frame(self, step: int) -> None:
+        self._frame[0] = step
+        self.comm.Allgather(self._frame, self._frames)
+        self.collectives += 1
+        self.bytes_given += self._frame.nbytes
+
+    def _exchange(self, step: int) -> None:
+        self._send_frame(step)
+        steps = self._frames[:, 0].tolist()
+        if steps.count(step) == self.size:
+            return
+        if _FAILED in steps:
+            raise self._shared_error(None)
+        other = next(rank for rank, theirs in enumerate(steps) if theirs != steps[0])
+        raise self._known(
+            RuntimeError(f"ranks 0 and {other} are out of step; all must make the same poslp calls")
+        )
+
+    def _known(self, error: BaseException) -> BaseException:
+        """Marks an error that every rank is raising, so that no outer block tells of it again."""
+        setattr(error, _KNOWN_TO, self.comm.py2f())
+        return error
+
+    def _shared_error(self, own: BaseException | None) -> BaseException:
+        reports = self.comm.allgather(None if own is None else _described(own))
+        if own is not None and (
+            reports.count(reports[0]) == self.size or not isinstance(own, InputError)
+        ):
+            return self._known(own)
+        rank = self.rank if own is not None else next(k for k, told in enumerate(reports) if told)
+        kind, text = reports[rank]
+        return self._known(kind(f"rank {rank}: {text}"))
+
+    def meet(self) -> None:
+        self._exchange(_MEET)
+
+    def reduce(self, values: Floats, operation: str) -> bool:
+        """Takes the 'sum' or the 'max' in place. Returns whether Ctrl-C asks for a stop."""
+        length, is_sum = values.size, operation == "sum"
+        if length <= FRAME_VALUES:
+            self._frame[1 : 1 + length] = values
+            self._exchange(2 * length + is_sum)
+            # `accumulate` goes in the order of the ranks on any processor; `reduce` need not.
+            with np.errstate(all="ignore"):
+                combine = np.add if is_sum else np.maximum
+                values[:] = combine.accumulate(self._frames[:, 1 : 1 + length])[-1]
+        else:
+            self._exchange(2 * length + is_sum)
+            mpi = self._mpi
+            self.comm.Allreduce(mpi.IN_PLACE, values, mpi.SUM if is_sum else mpi.MAX)
+            self.collectives += 1
+            self.bytes_given += values.nbytes
+        return self.has_interrupt
+
+    def gather(self, value: Value) -> list[Value]:
+        """Every rank's small value, on every rank."""
+        self._exchange(_GATHER)
+        return list(self.comm.allgather(value))
+
+    def hand_over(self, source: int, target: int, make: Callable[[], Value]) -> Value | None:
+        """Returns on `target` what `make` returns on `source`, however large it is."""
+        if source == target:
+            return make() if self.rank == source else None
+        payload: bytes | bytearray = pickle.dumps(make(), 5) if self.rank == source else b""
+        length = int(self.total(float(len(payload))))
+        if self.rank == target:
+            payload = bytearray(length)
+        self.meet()
+        private = self.comm.Dup()  # so that none of the caller's own receives can match
+        for start in range(0, len(payload), _PIECE_BYTES):
+            piece = memoryview(payload)[start : start + _PIECE_BYTES]
+            if self.rank == source:
+                private.Send(piece, target)
+            else:
+                private.Recv(piece, source)
+        private.Free()
+        return pickle.loads(payload) if self.rank == target else None
+
+    def deal(self, make: Callable[[int], Value]) -> Value:
+        """Returns on each rank what `make(rank)` returns on rank 0."""
+        dealt = [self.hand_over(0, k, partial(make, k)) for k in reversed(range(self.size))]
+        return cast(Value, dealt[-1 - self.rank])
+
+    def disagreement(self, facts: Mapping[str, object]) -> str:
+        """The first fact that is not the same on all ranks, in a sentence; or ''."""
+        first, *others = self.gather(facts)
+        for rank, theirs in enumerate(others, 1):
+            if difference := first_difference(first, theirs, "rank 0", f"rank {rank}"):
+                return difference
+        return ""
+
+    def require_same(self, facts: Mapping[str, object]) -> None:
+        if difference := self.disagreement(facts):
+            raise InputError(difference)
+
+    def fair_threads(self) -> int:
+        """The available threads, shared among the ranks that may run on the same cores."""
+        cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else {0}
+        host = self._mpi.Get_processor_name()
+        places = self.gather((host, cores))
+        rivals = sum(name == host and not cores.isdisjoint(theirs) for name, theirs in places)
+        if os.environ.get("OMP_NUM_THREADS"):
+            return core.available_threads()
+        return max(1, core.available_threads() // rivals)
+
+    def total(self, part: Summand) -> Summand:
+        values = np.ascontiguousarray(part, dtype=np.float64)
+        self.reduce(values, "sum")
+        return values if isinstance(part, np.ndarray) else float(values[0])
+
+    def flaw(self, own: str) -> str:
+        flaws = self.gather(own)
+        if flaws.count(own) == self.size:
+            return own
+        return next(f"rank {rank}: {flaw}" for rank, flaw in enumerate(flaws) if flaw)
+
+    def common(self, value: Value) -> Value:
+        return self.gather(value)[0]
+
+
+def _described(error: BaseException) -> tuple[type[BaseException], str]:
+    for kind in _KEPT_ERRORS:
+        if isinstance(error, kind):
+            return kind, str(error) or kind.__name__
+    return RuntimeError, "".join(traceback.format_exception_only(error)).strip()
+
+
+@contextmanager
+def _on_interrupt(handler: Callable[..., None] | None) -> Iterator[None]:
+    """Leaves alone a handler that the program has set."""
+    if (
+        handler is None
+        or threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+    signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def together(comm: Comm | None = None) -> Iterator[None]:
+    """A block that raises on all ranks if it raises on one, as when one rank's data is refused.
+
+    The others learn of it at their next collective poslp call, or at the end of the block.
+    """
+    with Ranks(comm).acting_as_one(holds_interrupts=False):
+        yield

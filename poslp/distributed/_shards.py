@@ -1,0 +1,132 @@
+"""Shard files: one block of columns with all rows, as a NumPy archive with a JSON header."""
+
+import hashlib
+import json
+import os
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._errors import InputError
+from .._files.atomic import atomic_write
+from .._files.text import FilePath
+from .._options import checked_integer
+from .._problems import Covering, Feasibility, Mixed, Packing, PositiveLP, Problem, check_is_problem
+from ._blocks import MATRICES, block_starts, columns_between, parts_of
+from ._facts import row_facts
+
+FORMAT, VERSION = "poslp-shard", 1
+
+_KINDS = {kind.__name__: kind for kind in (Packing, Covering, Mixed, Feasibility, PositiveLP)}
+_MATRIX_ARRAYS = ("data", "indices", "indptr")
+_MAX_SHARDS = 10**6
+# What NumPy, zipfile, json and the problems' constructors raise for a damaged archive.
+_DAMAGE = (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+
+class Shard(NamedTuple):
+    block: Problem
+    shards: int
+    label: str
+
+    def facts(self) -> dict[str, object]:
+        """What all shards of one model have in common."""
+        own = {"the number of shards": self.shards, "the label of the model": repr(self.label)}
+        return own | row_facts(self.block)
+
+
+def shard_path(folder: FilePath, index: int) -> Path:
+    return Path(folder) / f"shard-{index}.npz"
+
+
+def write_shard(
+    folder: FilePath, block: Problem, index: int, count: int, *, label: str = ""
+) -> None:
+    """Saves `block` as shard `index` of `count`. Any process may write any shard, at any time.
+
+    Shards are read together only if they have the same `label`, which keeps apart those of two
+    models with the same rows.
+    """
+    check_is_problem(block)
+    count = checked_integer("count", count, 1, _MAX_SHARDS)
+    index = checked_integer("index", index, 0, count - 1)
+    if not isinstance(label, str):
+        raise InputError(f"label is {label!r:.60}; it must be a string")
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"folder is {folder!r:.60}; it must be the name of a folder")
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"the folder {folder} cannot be made: {error.strerror}") from None
+    header, arrays = _encoded(block)
+    header = {"format": FORMAT, "version": VERSION, "index": index, "count": count} | header
+    text = json.dumps(header | {"label": label}).encode()
+    with atomic_write(shard_path(folder, index), binary=True) as file:
+        np.savez(file, header=np.frombuffer(text, dtype=np.uint8), **arrays)
+
+
+def write_shards(folder: FilePath, problem: Problem, count: int) -> None:
+    """Saves `problem` as `count` shards with about equal nonzeros, labelled by its content."""
+    check_is_problem(problem)
+    starts = block_starts(problem, checked_integer("count", count, 1, _MAX_SHARDS))
+    header, arrays = _encoded(problem)
+    content = hashlib.sha256(json.dumps(header).encode())
+    for name, array in arrays.items():
+        content.update(name.encode())
+        content.update(np.ascontiguousarray(array))
+    for index in range(count):
+        block = columns_between(problem, *starts[index : index + 2])
+        write_shard(folder, block, index, count, label=content.hexdigest()[:16])
+
+
+def _encoded(block: Problem) -> tuple[dict[str, Any], dict[str, Any]]:
+    matrices, values, arrays = {}, {}, {}
+    for name, part in parts_of(block).items():
+        if name in MATRICES:
+            matrices[name] = {"layout": part.format, "shape": list(map(int, part.shape))}
+            arrays |= {f"{name}.{array}": getattr(part, array) for array in _MATRIX_ARRAYS}
+        elif isinstance(part, np.ndarray):
+            arrays[name] = part
+        else:
+            values[name] = part
+    kind = next(name for name, kind in _KINDS.items() if isinstance(block, kind))
+    return {"kind": kind, "matrices": matrices, "values": values}, arrays
+
+
+def read_shard(folder: FilePath, index: int) -> Shard:
+    path = shard_path(folder, index)
+    try:
+        with open(path, "rb") as file:
+            if not zipfile.is_zipfile(file):
+                raise InputError("it is not a shard, or it is cut short")
+            file.seek(0)
+            with np.load(file, allow_pickle=False) as archive:
+                return _decoded(archive, index)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+    except _DAMAGE as error:
+        raise InputError(f"{path}: the shard is damaged: {error}") from None
+
+
+def _decoded(archive: Any, index: int) -> Shard:
+    header = json.loads(archive["header"].tobytes()) if "header" in archive.files else None
+    if not isinstance(header, dict) or header.get("format") != FORMAT:
+        raise InputError("it is not a shard")
+    if (version := header["version"]) != VERSION:
+        raise InputError(f"it has format version {version!r}, but this poslp reads only {VERSION}")
+    if header["index"] != index:
+        raise InputError(f"it holds shard {header['index']!r}")
+    count = checked_integer("its count", header["count"], index + 1, _MAX_SHARDS)
+    parts = dict(header["values"])
+    parts |= {name: archive[name] for name in archive.files if name != "header" and "." not in name}
+    for name, form in dict(header["matrices"]).items():
+        build = {"csr": sp.csr_array, "csc": sp.csc_array}[form["layout"]]
+        arrays = tuple(archive[f"{name}.{array}"] for array in _MATRIX_ARRAYS)
+        parts[name] = build(arrays, shape=tuple(form["shape"]))
+    return Shard(_KINDS[header["kind"]](**parts), count, str(header["label"]))
