@@ -57,29 +57,22 @@ class Ranks(Columns):
         self.rank: int = self.comm.Get_rank()
         self.size: int = self.comm.Get_size()
         self.has_interrupt = False  # a Ctrl-C that is held back
-        self._is_open_to_interrupts = False
         self.collectives = self.bytes_given = 0  # by frames and reductions
         self._frame = np.zeros(1 + FRAME_VALUES)
         self._frames = np.zeros((self.size, 1 + FRAME_VALUES))
 
     @contextmanager
-    def acting_as_one(self, *, holds_interrupts: bool = True) -> Iterator["Ranks"]:
+    def acting_as_one(self) -> Iterator["Ranks"]:
         """If the block raises on one rank, it raises on all.
 
         Ctrl-C must not strike between two halves of an exchange, so it is held back. Unless the
         block clears `has_interrupt`, it is raised when the block ends.
         """
-
-        def hold(*_: object) -> None:
-            if self._is_open_to_interrupts:
-                raise KeyboardInterrupt
-            self.has_interrupt = True
-
-        with _on_interrupt(hold if holds_interrupts and self.size > 1 else None):
+        default = signal.default_int_handler
+        with _swapping_handler(default, self._hold_interrupt if self.size > 1 else default):
             try:
                 yield self
-                if self.has_interrupt:
-                    raise KeyboardInterrupt
+                self._raise_interrupt()
                 self._exchange(_END)
             except BaseException as error:
                 if getattr(error, _KNOWN_TO, None) == self.comm.py2f():
@@ -89,15 +82,21 @@ class Ranks(Columns):
                 if shared is error:
                     raise
                 raise shared from error
+        self._raise_interrupt()
 
     @contextmanager
     def open_to_interrupts(self) -> Iterator[None]:
         """For long work with no exchange in it."""
-        try:
-            self._is_open_to_interrupts = True
+        with _swapping_handler(self._hold_interrupt, signal.default_int_handler):
+            self._raise_interrupt()
             yield
-        finally:
-            self._is_open_to_interrupts = False
+
+    def _hold_interrupt(self, *_: object) -> None:
+        self.has_interrupt = True
+
+    def _raise_interrupt(self) -> None:
+        if self.has_interrupt:
+            raise KeyboardInterrupt
 
     def _send_frame(self, step: int) -> None:
         self._frame[0] = step
@@ -182,6 +181,11 @@ class Ranks(Columns):
         dealt = [self.hand_over(0, k, partial(make, k)) for k in reversed(range(self.size))]
         return cast(Value, dealt[-1 - self.rank])
 
+    def collect(self, value: Value) -> list[Value]:
+        """Every rank's value on rank 0, and an empty list on the others."""
+        values = [self.hand_over(rank, 0, lambda: value) for rank in range(self.size)]
+        return cast(list[Value], values) if self.rank == 0 else []
+
     def disagreement(self, facts: Mapping[str, object]) -> str:
         """The first fact that is not the same on all ranks, in a sentence; or ''."""
         first, *others = self.gather(facts)
@@ -227,20 +231,17 @@ def _described(error: BaseException) -> tuple[type[BaseException], str]:
 
 
 @contextmanager
-def _on_interrupt(handler: Callable[..., None] | None) -> Iterator[None]:
-    """Leaves alone a handler that the program has set."""
-    if (
-        handler is None
-        or threading.current_thread() is not threading.main_thread()
-        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-    ):
+def _swapping_handler(usual: Callable[..., Any], other: Callable[..., Any]) -> Iterator[None]:
+    """Of Ctrl-C. Leaves alone a handler that the program has set."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) != usual:
         yield
         return
-    signal.signal(signal.SIGINT, handler)
     try:
+        signal.signal(signal.SIGINT, other)
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, usual)
 
 
 @contextmanager
@@ -249,5 +250,5 @@ def together(comm: Comm | None = None) -> Iterator[None]:
 
     The others learn of it at their next collective poslp call, or at the end of the block.
     """
-    with Ranks(comm).acting_as_one(holds_interrupts=False):
+    with Ranks(comm).acting_as_one() as ranks, ranks.open_to_interrupts():
         yield

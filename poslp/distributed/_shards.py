@@ -23,7 +23,7 @@ FORMAT, VERSION = "poslp-shard", 1
 
 _KINDS = {kind.__name__: kind for kind in (Packing, Covering, Mixed, Feasibility, PositiveLP)}
 _MATRIX_ARRAYS = ("data", "indices", "indptr")
-_MAX_SHARDS = 10**6
+MAX_SHARDS = 10**6
 # What NumPy, zipfile, json and the problems' constructors raise for a damaged archive.
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
@@ -52,7 +52,7 @@ def write_shard(
     models with the same rows.
     """
     check_is_problem(block)
-    count = checked_integer("count", count, 1, _MAX_SHARDS)
+    count = checked_integer("count", count, 1, MAX_SHARDS)
     index = checked_integer("index", index, 0, count - 1)
     if not isinstance(label, str):
         raise InputError(f"label is {label!r:.60}; it must be a string")
@@ -72,7 +72,7 @@ def write_shard(
 def write_shards(folder: FilePath, problem: Problem, count: int) -> None:
     """Saves `problem` as `count` shards with about equal nonzeros, labelled by its content."""
     check_is_problem(problem)
-    starts = block_starts(problem, checked_integer("count", count, 1, _MAX_SHARDS))
+    starts = block_starts(problem, checked_integer("count", count, 1, MAX_SHARDS))
     header, arrays = _encoded(problem)
     content = hashlib.sha256(json.dumps(header).encode())
     for name, array in arrays.items():
@@ -122,7 +122,7 @@ def _decoded(archive: Any, index: int) -> Shard:
         raise InputError(f"it has format version {version!r}, but this poslp reads only {VERSION}")
     if header["index"] != index:
         raise InputError(f"it holds shard {header['index']!r}")
-    count = checked_integer("its count", header["count"], index + 1, _MAX_SHARDS)
+    count = checked_integer("its count", header["count"], index + 1, MAX_SHARDS)
     parts = dict(header["values"])
     parts |= {name: archive[name] for name in archive.files if name != "header" and "." not in name}
     for name, form in dict(header["matrices"]).items():

@@ -1,0 +1,114 @@
+"""`poslp solve --mpi`: every rank solves, and rank 0 alone prints and saves."""
+
+import argparse
+import warnings
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from .._arrays import Floats
+from .._errors import InputError
+from .._problems import Feasibility, Mixed, Packing, PositiveLP, Problem
+from .._result import Result
+from ..distributed._blocks import width_of
+from ..distributed._ranks import Ranks
+from ..distributed._reading import read_on
+from ..distributed._solving import solve_on
+from . import arguments, console, solve
+
+
+class _Size(NamedTuple):
+    shape: tuple[int, int]
+    nnz: int
+
+
+@dataclass(frozen=True)
+class _Outline:
+    """As much of a PositiveLP as a summary or a solution file needs, which is no entry of A."""
+
+    A: _Size
+    maximize: bool
+    row_names: tuple[str, ...] | None
+    col_names: tuple[str, ...] | None = None
+
+
+def run(options: argparse.Namespace) -> int:
+    try:
+        ranks = Ranks(None)
+    except ImportError as error:
+        raise InputError(str(error)) from None
+    try:
+        with ranks.acting_as_one(), warnings.catch_warnings():
+            if ranks.rank > 0:
+                warnings.simplefilter("ignore")
+            return _solve_and_report(ranks, options)
+    except (InputError, MemoryError, KeyboardInterrupt) as error:
+        if ranks.rank == 0:
+            raise
+        if isinstance(error, InputError):
+            return console.Exit.bad_input
+        is_memory = isinstance(error, MemoryError)
+        return console.Exit.out_of_memory if is_memory else console.Exit.interrupted
+
+
+def _solve_and_report(ranks: Ranks, options: argparse.Namespace) -> int:
+    is_first = ranks.rank == 0
+    settings = solve.checked_settings(options)
+    saved = solve.check_files(options) if is_first else None
+    block = read_on(ranks, options.file, options.format, options.maximize)
+    widths = ranks.gather(width_of(block))
+    starts = np.cumsum([0, *widths]).tolist()
+    outline = _outline(ranks, block, starts[-1])
+
+    def collected(part: Floats) -> Floats:
+        return np.concatenate(ranks.collect(part) or [part])
+
+    def named(chosen: Any) -> PositiveLP:
+        """The outline on rank 0, with the names of each rank's `chosen` columns."""
+        own = block.col_names if isinstance(block, PositiveLP) else None
+        prefix = "" if options.output or isinstance(chosen, range) else "x"
+        names = [own[j] if own else f"{prefix}{starts[ranks.rank] + j + 1}" for j in chosen]
+        whole = tuple(name for part in ranks.collect(names) for name in part)
+        return cast(PositiveLP, replace(outline, col_names=whole))
+
+    every_column = range(widths[ranks.rank])
+    if options.warm_start is not None:
+        problem = named(every_column)
+        start = None if saved is None else solve.start_from(saved, problem)
+        settings["warm_start"] = ranks.deal(partial(_part_of, start, starts))
+    with arguments.progress_callback(options) if is_first else nullcontext() as callback:
+        result = solve_on(ranks, block, callback=callback, **settings)
+
+    # A summary names only variables that are not 0, and --json names none.
+    chosen: Any = every_column
+    if options.output is None:
+        chosen = np.flatnonzero(result.x[: 0 if options.json else None])
+    problem = named(chosen)
+    origin = None if result.ray_origin is None else collected(result.ray_origin[chosen])
+    result = replace(result, x=collected(result.x[chosen]), ray_origin=origin)
+    if is_first:
+        solve.report(options, problem, result)
+    ranks.meet()
+    ranks.has_interrupt = False  # The answer is out, so there is nothing left to stop.
+    return console.Exit[result.status]
+
+
+def _outline(ranks: Ranks, block: Problem, cols: int) -> _Outline:
+    if isinstance(block, Mixed | Feasibility):
+        rows, nonzeros, maximize = block.p.size + block.c.size, block.P.nnz + block.C.nnz, False
+        names: Any = tuple(f"P[{i}]" for i in range(block.p.size))
+    elif isinstance(block, PositiveLP):
+        rows, nonzeros, maximize = block.A.shape[0], block.A.nnz, block.maximize
+        names = block.row_names
+    else:
+        rows, nonzeros, maximize = block.b.size, block.A.nnz, isinstance(block, Packing)
+        names = None
+    return _Outline(_Size((rows, cols), int(ranks.total(float(nonzeros)))), maximize, names)
+
+
+def _part_of(start: Result | None, starts: list[int], rank: int) -> Result:
+    assert start is not None
+    return replace(start, x=start.x[starts[rank] : starts[rank + 1]], ray_origin=None)
