@@ -37,7 +37,7 @@ def as_program(problem: Packing | Covering | PositiveLP, columns: Columns = ALL_
         lower = None
         if columns.total(float(problem.lower is not None and problem.lower.any())):
             lower = np.zeros(problem.c.size) if problem.lower is None else problem.lower
-        sides = (problem.row_lower, problem.row_upper)
+        sides: tuple[Floats, Floats] = (problem.row_lower, problem.row_upper)
         return Program(
             problem.A, *sides, sign * problem.c, lower, problem.upper, sign, problem.offset, columns
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -61,7 +61,7 @@ def columns_between(problem: AnyProblem, start: int, stop: int) -> AnyProblem:
             parts[name] = part[:, start:stop]
         elif part is not None and _is_by_column(problem, name):
             parts[name] = part[start:stop]
-    return cast(AnyProblem, type(problem)(**parts))
+    return type(problem)(**parts)
 
 
 def joined(blocks: Sequence[Problem]) -> Problem:

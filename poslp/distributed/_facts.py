@@ -12,7 +12,7 @@ def digest(vector: object) -> bytes:
     """Equal for equal numbers, 0.0 and -0.0 among them."""
     if vector is None:
         return b""
-    return hashlib.sha256(np.ascontiguousarray(vector, dtype=np.float64) + 0.0).digest()
+    return hashlib.sha256((np.ravel(np.asarray(vector, dtype=np.float64)) + 0.0).data).digest()
 
 
 def row_facts(block: Problem) -> dict[str, object]:

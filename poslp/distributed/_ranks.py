@@ -68,7 +68,7 @@ class Ranks(Columns):
         Ctrl-C must not strike between two halves of an exchange, so it is held back. Unless the
         block clears `has_interrupt`, it is raised when the block ends.
         """
-        default = signal.default_int_handler
+        default: Callable[..., Any] = signal.default_int_handler
         with _swapping_handler(default, self._hold_interrupt if self.size > 1 else default):
             try:
                 yield self

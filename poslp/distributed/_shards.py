@@ -77,14 +77,15 @@ def write_shards(folder: FilePath, problem: Problem, count: int) -> None:
     content = hashlib.sha256(json.dumps(header).encode())
     for name, array in arrays.items():
         content.update(name.encode())
-        content.update(np.ascontiguousarray(array))
+        content.update(np.ascontiguousarray(array).data)
     for index in range(count):
         block = columns_between(problem, *starts[index : index + 2])
         write_shard(folder, block, index, count, label=content.hexdigest()[:16])
 
 
 def _encoded(block: Problem) -> tuple[dict[str, Any], dict[str, Any]]:
-    matrices, values, arrays = {}, {}, {}
+    matrices, values = {}, {}
+    arrays: dict[str, Any] = {}
     for name, part in parts_of(block).items():
         if name in MATRICES:
             matrices[name] = {"layout": part.format, "shape": list(map(int, part.shape))}
