@@ -37,16 +37,16 @@ def as_program(problem: Packing | Covering | PositiveLP, columns: Columns = ALL_
         lower = None
         if columns.total(float(problem.lower is not None and problem.lower.any())):
             lower = np.zeros(problem.c.size) if problem.lower is None else problem.lower
-        sides: tuple[Floats, Floats] = (problem.row_lower, problem.row_upper)
+        sides = (problem.row_lower, problem.row_upper)
         return Program(
             problem.A, *sides, sign * problem.c, lower, problem.upper, sign, problem.offset, columns
         )
     absent = np.full(problem.b.size, math.inf)
     if isinstance(problem, Packing):
-        sides, sign = (-absent, problem.b), -1.0
+        low, high, sign = -absent, problem.b, -1.0
     else:
-        sides, sign = (problem.b, absent), 1.0
-    return Program(problem.A, *sides, sign * problem.c, None, problem.upper, sign, 0.0, columns)
+        low, high, sign = problem.b, absent, 1.0
+    return Program(problem.A, low, high, sign * problem.c, None, problem.upper, sign, 0.0, columns)
 
 
 def _product(lp: Program, A: Sparse, x: Floats) -> Floats:

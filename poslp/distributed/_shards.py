@@ -95,7 +95,8 @@ def _encoded(block: Problem) -> tuple[dict[str, Any], dict[str, Any]]:
         else:
             values[name] = part
     kind = next(name for name, kind in _KINDS.items() if isinstance(block, kind))
-    return {"kind": kind, "matrices": matrices, "values": values}, arrays
+    vectors = [name for name in arrays if "." not in name]
+    return {"kind": kind, "matrices": matrices, "vectors": vectors, "values": values}, arrays
 
 
 def read_shard(folder: FilePath, index: int) -> Shard:
@@ -125,7 +126,7 @@ def _decoded(archive: Any, index: int) -> Shard:
         raise InputError(f"it holds shard {header['index']!r}")
     count = checked_integer("its count", header["count"], index + 1, MAX_SHARDS)
     parts = dict(header["values"])
-    parts |= {name: archive[name] for name in archive.files if name != "header" and "." not in name}
+    parts |= {name: archive[name] for name in header["vectors"]}
     for name, form in dict(header["matrices"]).items():
         build = {"csr": sp.csr_array, "csc": sp.csc_array}[form["layout"]]
         arrays = tuple(archive[f"{name}.{array}"] for array in _MATRIX_ARRAYS)

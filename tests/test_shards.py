@@ -1,0 +1,122 @@
+"""Blocks of columns and their files, which need no MPI."""
+
+import json
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from generators import KINDS, generate
+from support import ROOT, random_pure
+
+import poslp
+from poslp import distributed
+from poslp.distributed._blocks import joined, parts_of, width_of
+from poslp.distributed._shards import read_shard, shard_path
+
+
+def assert_same(problem, other):
+    assert type(problem) is type(other)
+    for (name, part), theirs in zip(
+        parts_of(problem).items(), parts_of(other).values(), strict=True
+    ):
+        if sp.issparse(part):
+            part, theirs = part.toarray(), theirs.toarray()
+        assert np.array_equal(part, theirs), name
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("count", [1, 3, 30])
+def test_shards_join_to_the_problem(kind, count, tmp_path):
+    problem, _ = generate(kind, "sparse", count)
+    distributed.write_shards(tmp_path, problem, count)
+    blocks = [read_shard(tmp_path, index).block for index in range(count)]
+    assert_same(joined(blocks), problem)
+    assert_same(blocks[-1], distributed.column_block(problem, count - 1, count))
+
+
+def test_blocks_have_about_equal_nonzeros():
+    problem = poslp.Covering(sp.csr_array(np.triu(np.ones((400, 400)))))
+    blocks = [distributed.column_block(problem, index, 4) for index in range(4)]
+    assert sum(map(width_of, blocks)) == 400
+    assert [block.A.nnz for block in blocks] == pytest.approx([problem.A.nnz / 4] * 4, rel=0.02)
+
+
+def test_bounds_that_only_some_blocks_give_are_filled_in():
+    plain, boxed = (
+        poslp.PositiveLP([[1]], 1, None),
+        poslp.PositiveLP([[2]], 1, None, lower=1, upper=3),
+    )
+    expected = poslp.PositiveLP([[1, 2]], 1, None, lower=[0, 1], upper=[np.inf, 3])
+    assert_same(joined([plain, boxed]), expected)
+
+
+def test_version_1_is_still_read():
+    folder = ROOT / "tests" / "samples" / "shards-1"
+    expected = poslp.PositiveLP(
+        [[1, 2, 0], [0, -1, -3]],
+        [-np.inf, -6],
+        [4, np.inf],
+        [3, 2, 1],
+        lower=[0, 0.5, 0],
+        upper=[2, np.inf, 5],
+        maximize=True,
+        offset=7,
+        row_names=["wood", "größe"],
+        col_names=["a", "b", "c"],
+    )
+    assert_same(joined([read_shard(folder, index).block for index in range(2)]), expected)
+
+
+@pytest.mark.parametrize(
+    ("header", "arrays", "message"),
+    [
+        ({"version": 2}, {}, "format version 2"),
+        ({"format": "other"}, {}, "not a shard"),
+        ({"index": 1}, {}, "holds shard 1"),
+        ({"count": 0}, {}, "count is 0"),
+        ({"kind": "Result"}, {}, "damaged"),
+        ({"values": 3}, {}, "damaged"),
+        ({}, {"b": np.ones(7)}, "b has shape"),
+        ({}, {"c": np.array([None])}, "damaged"),
+        ({}, {"A.indices": np.array([0, 9])}, "well-formed"),
+        ({}, {"A.data": np.array([1, np.nan])}, r"A\[1, 1\] is nan"),
+    ],
+)
+def test_a_bad_shard_is_refused_by_name(header, arrays, message, tmp_path):
+    distributed.write_shard(tmp_path, poslp.Packing(np.eye(2)), 0, 1)
+    with np.load(shard_path(tmp_path, 0)) as archive:
+        stored = dict(archive)
+    text = json.dumps(json.loads(stored["header"].tobytes()) | header).encode()
+    np.savez(shard_path(tmp_path, 0), **stored | arrays | {"header": np.frombuffer(text, np.uint8)})
+    with pytest.raises(poslp.InputError, match=rf"shard-0\.npz.*{message}"):
+        read_shard(tmp_path, 0)
+
+
+def test_a_changed_byte_never_gives_another_model(tmp_path):
+    problem, rng = random_pure(poslp.Covering, 0, 3, 4), np.random.default_rng(0)
+    distributed.write_shard(tmp_path, problem, 0, 1)
+    path, refused = shard_path(tmp_path, 0), 0
+    sound = path.read_bytes()
+    for at in range(len(sound)):
+        damaged = bytearray(sound)
+        damaged[at] ^= 1 << rng.integers(8)
+        path.write_bytes(damaged)
+        try:
+            assert_same(read_shard(tmp_path, 0).block, problem)
+        except poslp.InputError:
+            refused += 1
+    assert refused > len(sound) / 2
+
+
+def test_bad_arguments_are_refused(tmp_path):
+    problem = poslp.Packing(np.eye(2))
+    (tmp_path / "file").touch()
+    for message, call in {
+        "index is 2": lambda: distributed.column_block(problem, 2, 2),
+        "count is 0": lambda: distributed.write_shards(tmp_path, problem, 0),
+        "label is 1": lambda: distributed.write_shard(tmp_path, problem, 0, 1, label=1),
+        "cannot be made": lambda: distributed.write_shards(tmp_path / "file", problem, 1),
+        "cannot be read": lambda: read_shard(tmp_path, 0),
+    }.items():
+        with pytest.raises(poslp.InputError, match=message):
+            call()
