@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ._arrays import Floats, native_matrix
+from ._arrays import Floats, Sparse, native_matrix
 from ._native import core
 from ._options import Options
 from ._problems import Covering, Feasibility, Mixed, Packing
@@ -27,6 +27,8 @@ class Job:
     shift: Shift
     start: Start
     on_progress: Callable[[Progress], object] | None = None
+    # From a matrix and a thread count. A caller that solves repeatedly can keep what it returns.
+    prepare: Callable[[Sparse, int], core.Matrix] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,16 +76,17 @@ def _request(job: Job) -> core.Request:
 
 def call_core(job: Job) -> Outcome:
     problem, request, threads = job.problem, _request(job), job.options.threads
+    prepare = job.prepare or native_matrix
     if isinstance(problem, Mixed | Feasibility):
-        P, C = native_matrix(problem.P, threads), native_matrix(problem.C, threads)
+        P, C = prepare(problem.P, threads), prepare(problem.C, threads)
         solve_two = core.solve_mixed if isinstance(problem, Mixed) else core.solve_feasibility
         result = solve_two(P, problem.p, C, problem.c, problem.upper, request)
     elif isinstance(problem, Packing | Covering):
-        A = native_matrix(problem.A, threads)
+        A = prepare(problem.A, threads)
         solve_pure = core.solve_packing if isinstance(problem, Packing) else core.solve_covering
         result = solve_pure(A, problem.b, problem.c, problem.upper, request)
     else:
-        A, sides = native_matrix(problem.A, threads), (problem.row_lower, problem.row_upper)
+        A, sides = prepare(problem.A, threads), (problem.row_lower, problem.row_upper)
         result = core.solve_general(A, *sides, problem.c, problem.upper, request)
     history = [_progress(progress) for progress in result.history]
     vectors = result.take_vectors()

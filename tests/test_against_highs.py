@@ -1,0 +1,145 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from differential import fault_in, holds_exactly, run_case
+from generators import KINDS, generate
+from support import (
+    DATA,
+    assert_brackets,
+    highs_optimum,
+    listed,
+    random_matrix,
+    random_mixed,
+    random_pure,
+)
+
+import poslp
+
+
+@pytest.mark.parametrize("first", range(0, 900, 100))
+def test_a_slice_of_the_differential_run(first):
+    faults = [
+        found for number in range(first, first + 100) for found in run_case(number) if found[2]
+    ]
+    assert faults == []
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_exact_referee_tells_true_proofs_from_false_ones(kind):
+    solved = [(p, poslp.solve(p)) for p in (generate(kind, "plain", seed)[0] for seed in range(8))]
+    assert all(holds_exactly(problem, result) for problem, result in solved)
+    for problem, result in solved:
+        if result.status == "optimal" and result.bound > 0.1:
+            assert not all(
+                holds_exactly(problem, replace(result, bound=result.bound * f)) for f in (0.9, 1.1)
+            )
+
+
+@pytest.mark.filterwarnings("ignore::poslp.Notice")
+@pytest.mark.parametrize(
+    "row", listed("packing", "covering", "general"), ids=lambda row: row["file"]
+)
+def test_public_instances_bracket_their_listed_optimum(row):
+    is_set_packing = row["kind"] == "packing" and row["format"].startswith("orlib")
+    problem, optimum = (
+        poslp.read(DATA / row["file"], maximize=is_set_packing or None),
+        float(row["optimum"]),
+    )
+    for eps in (1e-2, 1e-3) if row["kind"] == "general" else (1e-2, 1e-3, 1e-4):
+        result = poslp.solve(problem, eps=eps)
+        assert result.status == "optimal"
+        assert poslp.verify(problem, result).ok
+        if row["kind"] == "general":
+            assert result.bound <= optimum + 1e-8 * abs(optimum)
+            assert result.objective == pytest.approx(optimum, rel=3 * eps)
+        else:
+            assert result.violation <= 1e-12
+            assert_brackets(result, optimum, 1e-8)
+
+
+@pytest.mark.parametrize("method", ["auto", "sweep", "pdhg"])
+@pytest.mark.parametrize("shape", [(40, 300), (300, 40), (120, 120)])
+@pytest.mark.parametrize("kind", [poslp.Packing, poslp.Covering])
+def test_each_method_on_each_shape(kind, shape, method):
+    problem = random_pure(kind, 3, *shape, density=0.1)
+    result = poslp.solve(problem, eps=1e-5, method=method)
+    assert result.status == "optimal"
+    assert method in ("auto", result.method)
+    assert_brackets(result, highs_optimum(problem))
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("kind", [poslp.Packing, poslp.Covering])
+def test_entries_over_twelve_orders_of_magnitude(kind, seed):
+    problem = random_pure(kind, seed, 70, 90, density=0.1, decades=12)
+    result = poslp.solve(problem, eps=1e-6)
+    assert result.status == "optimal"
+    assert holds_exactly(problem, result)
+
+
+@pytest.mark.parametrize("eps", [0.5, 1e-8])
+@pytest.mark.parametrize("kind", KINDS)
+def test_both_ends_of_the_range_of_eps(kind, eps):
+    for seed in range(10):
+        problem = generate(kind, "plain", seed)[0]
+        result = poslp.solve(problem, eps=eps)
+        assert result.status in ("optimal", "infeasible", "unbounded")
+        assert fault_in(problem, result, highs_optimum(problem)) == ""
+
+
+@pytest.mark.parametrize("method", ["auto", "sweep", "pdhg"])
+@pytest.mark.parametrize("seed", range(4))
+def test_just_feasible_and_just_infeasible(seed, method):
+    mixed = random_mixed(seed)
+    least = highs_optimum(mixed)
+    for factor, status in ((1.0001, "optimal"), (0.997, "infeasible")):
+        problem = poslp.Feasibility(mixed.P, factor * least * mixed.p, mixed.C, mixed.c)
+        result = poslp.solve(problem, method=method)
+        assert result.status == status
+        assert poslp.verify(problem, result).ok
+
+
+@pytest.mark.parametrize("upper", [None, 0.4])
+@pytest.mark.parametrize("seed", range(4))
+def test_assignment_rows_are_met_exactly(seed, upper):
+    rng = np.random.default_rng(seed)
+    jobs, cols = 30, 150
+    job_of = rng.permutation(cols) % jobs
+    C = sp.csr_array((rng.uniform(1, 2, cols), (job_of, np.arange(cols))))
+    P = random_matrix(rng, 8, cols, 0.2)
+    mixed = poslp.Mixed(P, 1, C, 1, upper=upper)
+    least = highs_optimum(mixed)
+    assert_brackets(poslp.solve(mixed, method="sweep", eps=1e-5), least)
+
+    sides = (
+        np.append(np.ones(jobs), np.full(8, -np.inf)),
+        np.append(np.ones(jobs), np.full(8, 1.2 * least)),
+    )
+    lp = poslp.PositiveLP(sp.vstack([C, P]), *sides, rng.uniform(-1, 3, cols), upper=upper)
+    result = poslp.solve(lp, method="sweep")
+    assert result.status == "optimal"
+    assert np.abs(C @ result.x - 1).max() < 1e-11
+    assert fault_in(lp, result, highs_optimum(lp)) == ""
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_presolve_on_sparse_graphs_keeps_the_optimum(seed, weighted):
+    rng = np.random.default_rng(seed)
+    nodes = 60
+    ends = np.column_stack([np.arange(1, nodes), rng.integers(np.arange(1, nodes))])
+    ends = np.vstack([ends, rng.integers(nodes, size=(4 * seed, 2))])
+    incidence = sp.csr_array((np.ones(ends.size), (np.arange(ends.size) // 2, ends.ravel())))
+    neighbours = sp.csr_array((incidence.T @ incidence) > 0, dtype=float)
+    for A in (incidence, neighbours):
+        if weighted:
+            A.data = rng.integers(1, 3, A.nnz).astype(float)
+        b, c = (rng.integers(1, 2 + weighted, length) for length in A.shape)
+        for problem in (poslp.Covering(A, b, c), poslp.Packing(A.T, c, b)):
+            result = poslp.solve(problem, eps=1e-7)
+            assert result.status == "optimal"
+            assert_brackets(result, highs_optimum(problem))
+            if seed == 0 and not weighted and A is incidence:
+                assert result.iterations == 0  # a tree peels away entirely
