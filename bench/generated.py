@@ -46,7 +46,7 @@ def allocation(nonzeros, seed=0):
     indices = np.column_stack([bidder, bidders + impression]).ravel()
     values = np.column_stack([price, np.ones(bids)]).ravel()
     A = _by_column(bidders + impressions, np.full(bids, 2), indices, values)
-    budget = np.bincount(bidder, price, bidders) * rng.uniform(0.03, 0.3, bidders) + 1
+    budget = np.bincount(bidder, price, bidders) * rng.uniform(0.05, 0.6, bidders) + 1
     return poslp.Packing(A, np.concatenate([budget, np.ones(impressions)]), price)
 
 

@@ -53,10 +53,12 @@ void report_nothing_left(Monitor& monitor) {
   monitor.report();
 }
 
-// Only `auto` presolves, and only from a cold start: a named method is to be seen on its own.
-Iterate run_pure(const Method& method, const PureModel& model, Run& run) {
+// Only `auto` presolves: a named method is to be seen on its own. A caller's warm start may lie in
+// the part that would go, and is to be kept whole.
+Iterate run_pure(const Method& method, const PureModel& model, const Context& context, Run& run) {
+  const bool is_cold = run.iterate.x.empty() && run.iterate.y.empty();
   std::optional<Presolved> presolved;
-  if (method.name == "auto" && run.iterate.x.empty() && run.iterate.y.empty() &&
+  if (method.name == "auto" && (is_cold || context.last_iterate) &&
       !run.workers.team().is_shared() && run.monitor.running()) {
     try {
       presolved = Presolved::of(run.workers, model);
@@ -68,10 +70,15 @@ Iterate run_pure(const Method& method, const PureModel& model, Run& run) {
   const double worth = presolved->settled_worth();
   run.monitor.add_fixed(model.is_packing ? Terms{0, worth} : Terms{worth, 0});
   run.monitor.count_entries(4 * model.A.nonzeros());
-  if (!presolved->is_solved())
-    return presolved->restore(run_method(method.pure, presolved->model(), run));
-  report_nothing_left(run.monitor);
-  return presolved->restore({});
+  run.iterate = presolved->restrict(run.iterate);
+  Iterate best;
+  if (presolved->is_solved()) {
+    report_nothing_left(run.monitor);
+  } else {
+    best = run_method(method.pure, presolved->model(), run);
+  }
+  run.iterate = context.last_iterate ? presolved->restore(run.iterate) : Iterate();
+  return presolved->restore(best);
 }
 
 // The size of the bound that the caller wrote. A bound of 0 is measured by its shift.
@@ -106,9 +113,9 @@ Iterate run_on_rest(const Method& method, const Task& task, const Settlement& se
         {*first.A, *second.A, first.upper, second.lower, rest.upper, task.goal.feasibility}, run);
   } else if (first.lower.empty()) {
     const Vector value = negated(rest.cost);
-    best = run_pure(method, {true, *first.A, first.upper, value, rest.upper}, run);
+    best = run_pure(method, {true, *first.A, first.upper, value, rest.upper}, context, run);
   } else if (first.upper.empty()) {
-    best = run_pure(method, {false, *first.A, first.lower, rest.cost, rest.upper}, run);
+    best = run_pure(method, {false, *first.A, first.lower, rest.cost, rest.upper}, context, run);
   } else {
     const auto scale_of = [&](Values bounds) {
       return settled.restrict_rows(violation_scale(bounds, context.row_shift));
@@ -122,6 +129,7 @@ Iterate run_on_rest(const Method& method, const Task& task, const Settlement& se
                       run);
   }
   flip_packing_rows(best.y);
+  flip_packing_rows(run.iterate.y);
   return {loan.settle_up(run.workers, std::move(best.x)), std::move(best.y)};
 }
 
@@ -184,6 +192,13 @@ Result solve_task(const Task& task, const Options& options, const Context& conte
   const Vector y = settled.farkas_proof() ? *settled.farkas_proof()
                                           : settled.restore_multipliers(
                                                 uninterrupted, std::move(best.y), is_infeasible);
+  if (context.last_iterate) {
+    *context.last_iterate = {
+        settled.restore_point(std::move(run.iterate.x)),
+        settled.farkas_proof()
+            ? y
+            : settled.restore_multipliers(uninterrupted, std::move(run.iterate.y), false)};
+  }
 
   Result result;
   static_cast<Progress&>(result) = monitor.progress();
@@ -233,7 +248,8 @@ Result solve_pure(const Problem& problem, const Options& options, const Context&
     task.goal.report_sign = -1;
   }
   Result result = solve_task(task, options, context, start);
-  if constexpr (kIsPacking) negate(result.y);
+  if (kIsPacking) negate(result.y);
+  if (kIsPacking && context.last_iterate) negate(context.last_iterate->y);
   return result;
 }
 

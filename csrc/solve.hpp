@@ -11,6 +11,10 @@ struct Context {
   // and what was subtracted from each row's bounds, and the size of its terms.
   Terms objective_shift;
   Values row_shift, row_shift_size;
+  // For a solver that will come back. It receives x and y as the method left them, in the signs of
+  // a Result: repairs disturb them, so they make a better start than the answer. Not for two
+  // matrices.
+  Iterate* last_iterate = nullptr;
   Probe probe;
   Team team;  // not for a General problem
 };

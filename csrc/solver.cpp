@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "model/validate.hpp"
-#include "sparse/matrix.hpp"
+#include "solve.hpp"
 #include "support/message.hpp"
 
 namespace poslp {
@@ -124,14 +124,20 @@ Result Solver::solve(const Options& given) {
     options.warm_y = rows.last_answer;
   }
   const Values c = columns.first, upper = columns.second;
-  Result result = kind == Kind::packing ? poslp::solve(Packing{A, rows.second, c, upper}, options)
-                  : kind == Kind::covering
-                      ? poslp::solve(Covering{A, rows.first, c, upper}, options)
-                      : poslp::solve(General{A, rows.first, rows.second, c, upper}, options);
-  // A proof is a direction, not a place to start from.
+  Iterate last;
+  Context context;
+  context.last_iterate = &last;
+  Result result =
+      kind == Kind::packing ? detail::solve(Packing{A, rows.second, c, upper}, options, context)
+      : kind == Kind::covering
+          ? detail::solve(Covering{A, rows.first, c, upper}, options, context)
+          : detail::solve(General{A, rows.first, rows.second, c, upper}, options, context);
+  // A proof is a direction, not a place to start from; and a method that stopped short may have
+  // been further from the optimum than its best answer.
   if (result.status != Status::infeasible && result.status != Status::unbounded) {
-    columns.last_answer = copy_of(result.x);
-    rows.last_answer = copy_of(result.y);
+    const bool is_optimal = result.status == Status::optimal;
+    columns.last_answer = is_optimal ? std::move(last.x) : copy_of(result.x);
+    rows.last_answer = is_optimal ? std::move(last.y) : copy_of(result.y);
   }
   return result;
 }

@@ -29,6 +29,8 @@ class Job:
     on_progress: Callable[[Progress], object] | None = None
     # From a matrix and a thread count. A caller that solves repeatedly can keep what it returns.
     prepare: Callable[[Sparse, int], core.Matrix] | None = None
+    # Receives the unrepaired iterate, the best start for a later solve. Not for two matrices.
+    on_last_iterate: Callable[[Start], object] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,8 @@ def _request(job: Job) -> core.Request:
         request.on_progress = lambda progress: on_progress(_progress(progress))
     if options.team is not None:
         request.set_team(*options.team)
+    if job.on_last_iterate is not None:
+        request.keep_last_iterate()
     request.trace = options.trace
     for name, value in options.probe.items():
         request.set_probe(name, value)
@@ -88,6 +92,8 @@ def call_core(job: Job) -> Outcome:
     else:
         A, sides = prepare(problem.A, threads), (problem.row_lower, problem.row_upper)
         result = core.solve_general(A, *sides, problem.c, problem.upper, request)
+    if job.on_last_iterate is not None:
+        job.on_last_iterate(Start(*request.take_last_iterate()))
     history = [_progress(progress) for progress in result.history]
     vectors = result.take_vectors()
     return Outcome(

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Floats, Sparse, as_matrix, as_vector, native_matrix
-from ._core_call import Job, Outcome
+from ._core_call import Job, Outcome, Start
 from ._dispatch import run_method
 from ._errors import InputError
 from ._native import core
@@ -38,7 +38,7 @@ class Solver:
     def __init__(self, problem: Problem) -> None:
         check_is_problem(problem)
         self._problem = copy.deepcopy(problem)
-        self._last: Result | None = None
+        self._start = Start()  # in the core's terms
         self._prepared: list[tuple[Sparse, core.Matrix]] = []
 
     @property
@@ -61,12 +61,8 @@ class Solver:
         **options: Any,
     ) -> Result:
         """Takes the options of `poslp.solve`. A `warm_start` replaces the last answer as start."""
-        start = self._last if warm_start is None else warm_start
         checked = checked_options(**options)
-        result = solve_with(self._problem, checked, start, callback, verbose, self._run)
-        if result.status not in (Status.infeasible, Status.unbounded):
-            self._last = replace(result, x=result.x.copy(), y=result.y.copy())
-        return result
+        return solve_with(self._problem, checked, warm_start, callback, verbose, self._run)
 
     def update(
         self,
@@ -139,7 +135,24 @@ class Solver:
         self._remove(1, "columns", columns)
 
     def _run(self, job: Job) -> Outcome:
-        return run_method(replace(job, prepare=self._prepare))
+        iterates: list[Start] = []
+        # The published methods may run on a transformed problem, whose iterate is of no use here.
+        keeps_iterate = job.options.method in ("auto", "sweep", "pdhg") and not isinstance(
+            job.problem, Mixed | Feasibility
+        )
+        outcome = run_method(
+            replace(
+                job,
+                start=self._start if job.start.x is None else job.start,
+                prepare=self._prepare,
+                on_last_iterate=iterates.append if keeps_iterate else None,
+            )
+        )
+        if outcome.status == Status.optimal and iterates:
+            self._start = iterates[0]
+        elif outcome.status not in (Status.infeasible, Status.unbounded):
+            self._start = Start(outcome.x.copy(), outcome.y.copy(), outcome.z.copy())
+        return outcome
 
     def _prepare(self, A: Sparse, threads: int) -> core.Matrix:
         for matrix, prepared in self._prepared:
@@ -189,9 +202,9 @@ class Solver:
         self._replace(_build(problem, parts, {}), axis, lambda vector: vector[kept])
 
     def _replace(self, problem: Problem, axis: int, adapt: Any) -> None:
-        if self._last is not None:
-            name = "yx"[axis]
-            self._last = replace(self._last, **{name: adapt(getattr(self._last, name))})
+        x, y, _ = self._start
+        if x is not None:
+            self._start = Start(adapt(x), y) if axis else Start(x, adapt(y))
         self._problem, self._prepared = problem, []
 
 

@@ -40,6 +40,7 @@ HeldMatrix make_matrix(std::int64_t rows, std::int64_t cols, bool by_column, py:
 struct Request {
   Options options;
   detail::Context context;
+  detail::Iterate last_iterate;
   OptionalDoubles warm_x, warm_y, warm_z, row_shift, row_shift_size;
   py::object on_progress = py::none(), trace = py::none(), reduce = py::none();
 };
@@ -53,7 +54,9 @@ Result solve_without_gil(const Problem& problem, const Request& request) {
   options.warm_z = view(request.warm_z);
   context.row_shift = view(request.row_shift);
   context.row_shift_size = view(request.row_shift_size);
-  options.should_stop = keyboard_interrupt_is_pending;
+  // Ctrl-C mostly arrives while a team member waits in `reduce`, which then returns true.
+  bool is_asked_to_stop = false;
+  options.should_stop = [&] { return is_asked_to_stop || keyboard_interrupt_is_pending(); };
   if (!request.on_progress.is_none()) {
     options.on_progress = [&request](const Progress& progress) {
       const py::gil_scoped_acquire gil;
@@ -71,12 +74,12 @@ Result solve_without_gil(const Problem& problem, const Request& request) {
       request.trace(name, to_array(detail::copy_of(values)));
     };
   }
-  context.team.reduce = [&request](detail::MutableValues values,
-                                   detail::Team::Operation operation) {
+  context.team.reduce = [&](detail::MutableValues values, detail::Team::Operation operation) {
     const py::gil_scoped_acquire gil;
     // With an owner, the array is a view of the core's memory and not a copy.
     const Doubles array(static_cast<py::ssize_t>(values.size()), values.data(), request.reduce);
-    request.reduce(array, operation == detail::Team::Operation::sum ? "sum" : "max");
+    const char* const name = operation == detail::Team::Operation::sum ? "sum" : "max";
+    is_asked_to_stop |= py::bool_(request.reduce(array, name)).cast<bool>();
   };
   const py::gil_scoped_release no_gil;
   return detail::solve(problem, options, context);
@@ -131,6 +134,13 @@ void define_request(py::module_& module) {
            [](Request& request, int rank, int size, py::object reduce) {
              request.context.team = {rank, size};
              request.reduce = std::move(reduce);
+           })
+      .def("keep_last_iterate",
+           [](Request& request) { request.context.last_iterate = &request.last_iterate; })
+      .def("take_last_iterate",
+           [](Request& request) {
+             detail::Iterate& last = request.last_iterate;
+             return py::make_tuple(to_array(std::move(last.x)), to_array(std::move(last.y)));
            })
       .def("set_probe", [](Request& request, const std::string& name, double value) {
         request.context.probe.settings[name] = value;

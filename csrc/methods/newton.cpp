@@ -68,7 +68,8 @@ class InteriorPoint {
     const double mean = mean_product(0, 0);
     for_each_barrier([](Barrier& bound, double) { bound.target = -bound.room * bound.price; });
     solve(1);
-    auto [primal, dual] = step_lengths(1);
+    double primal = 0, dual = 0;
+    std::tie(primal, dual) = step_lengths(1);
     const double centre =
         mean * larger(std::pow(mean_product(primal, dual) / mean, 3), 1 - kToBoundary);
     for_each_barrier([&](Barrier& bound, double room_step) {

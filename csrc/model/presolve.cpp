@@ -166,6 +166,14 @@ PureModel Presolved::model() const {
   return {is_packing_, *matrix_, is_packing_ ? cost_ : demand_, is_packing_ ? demand_ : cost_, {}};
 }
 
+Iterate Presolved::restrict(const Iterate& original) const {
+  Vector cover = gathered(is_packing_ ? original.y : original.x, kept_variables_);
+  Vector packing = gathered(is_packing_ ? original.x : original.y, kept_constraints_);
+  for (Index k = 0; k < count_of(cover); ++k) cover[k] -= forced_[kept_variables_[k]];
+  return is_packing_ ? Iterate{std::move(packing), std::move(cover)}
+                     : Iterate{std::move(cover), std::move(packing)};
+}
+
 Iterate Presolved::restore(const Iterate& reduced) const {
   const Vector &cover_part = is_packing_ ? reduced.y : reduced.x,
                &pack_part = is_packing_ ? reduced.x : reduced.y;

@@ -22,6 +22,8 @@ class Presolved {
   PureModel model() const;
   // What the part that was taken out adds to the objective's size.
   double settled_worth() const { return settled_worth_; }
+  // A start for `model()`. Empty parts stay empty.
+  Iterate restrict(const Iterate& original) const;
   // From a feasible pair for `model()` to one for the original, with the same absolute gap.
   Iterate restore(const Iterate& reduced) const;
 

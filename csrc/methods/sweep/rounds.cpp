@@ -10,6 +10,8 @@
 namespace poslp::detail {
 namespace {
 
+constexpr double kLongCertificate = 2e7;  // entries: some 50 ms
+
 SweepState first_state(const SweepProblem& problem, SweepStart& start, Run& run_) {
   const Lines& lines = problem.lines;
   SweepState state;
@@ -29,8 +31,10 @@ SweepState first_state(const SweepProblem& problem, SweepStart& start, Run& run_
   // A line's cost is shared among its constraints.
   const Team& team = run_.workers.team();
   const double count = team.sum(lines.count);
-  state.omega =
-      K("omega", 2) * count / larger(team.sum(static_cast<double>(lines.entries())), count);
+  const double share = count / larger(team.sum(static_cast<double>(lines.entries())), count);
+  state.omega = start.is_warm && problem.scaled == 0 && !problem.has_groups()
+                    ? K("womega", 0.5)
+                    : larger(K("omega", 2) * share, K("minomega", 0));
   return state;
 }
 
@@ -48,6 +52,8 @@ class Rounds {
     const Lines& all = problem.lines;
     pricing_cost_ = run.workers.team().mean(static_cast<double>(all.entries()) + 8.0 * all.count) +
                     12.0 * all.width;
+    calibration_ = K("cal", 0.5);
+    if (start.is_warm) rounds_ = K("wage", 0);
     working_.refresh_residual(false);
     if (start.is_warm || problem.has_groups()) {
       working_.price_lines();
@@ -65,13 +71,12 @@ class Rounds {
       ++rounds_;
       close_window();
       follow_lambda();
-      const bool must_stop = !run_.goes_on() || !std::isfinite(errors_.residual + errors_.slope);
-      const bool due = must_stop || certificate_is_due();
+      const bool has_diverged = !std::isfinite(errors_.residual + errors_.slope);
+      const bool is_last = has_diverged || !run_.goes_on();
+      const bool due = is_last || certificate_is_due();
       if (due) certify();
       if (K("log", 0)) log(due);
-      if (!monitor_.running() ||
-          (must_stop && (!run_.goes_on() || !std::isfinite(errors_.residual + errors_.slope))))
-        return std::move(state_);
+      if (due && (has_diverged || !run_.goes_on())) return std::move(state_);
       working_.price_lines();
     }
   }
@@ -96,7 +101,8 @@ class Rounds {
       work_ += count * sweeper_.sweep_cost();
       const double change = penalty_change();
       state_.omega *= change;
-      if (batch == batches || inner_error() < K("inner", 0.02) * working_.outside_gain() ||
+      if (batch == batches || time_runs_out(count * sweeper_.sweep_cost()) ||
+          inner_error() < K("inner", 0.02) * working_.outside_gain() ||
           inner_error() * calibration_ < K("inner2", 0.5) * monitor_.eps()) {
         break;
       }
@@ -145,11 +151,25 @@ class Rounds {
       state_.weight[i] *= i < problem_.scaled ? 1 / change : change;
   }
 
-  // When it looks as if it would do, and else often enough to show progress at little cost.
+  double certificate_cost() const { return pricing_cost_ + 2 * working_.work(); }
+
+  // Whether the time limit would cut off a certificate that came after so much more work. A small
+  // one needs no such care: the monitor leaves a moment for it.
+  bool time_runs_out(double work) const {
+    if (run_.options.time_limit == kInfinity && !run_.workers.team().is_shared()) return false;
+    if (certificate_cost() < kLongCertificate) return false;
+    const double now = monitor_.progress().seconds, pace = now / (work_ + 2 * pricing_cost_);
+    return run_.workers.team().any(now + 1.5 * pace * (work + certificate_cost()) >
+                                   run_.options.time_limit);
+  }
+
+  // When it looks as if it would do, and else often enough to show progress at little cost. On a
+  // large problem someone is waiting, and would lose more to an interrupt.
   bool certificate_is_due() const {
-    const double cost = pricing_cost_ + 2 * working_.work();
+    const double interval = certificate_cost() < kLongCertificate ? K("overdue", 12) : 5;
     return !(estimate() * calibration_ > K("trust", 1) * monitor_.eps()) ||
-           work_ - certified_at_ > K("overdue", 12) * cost;
+           work_ - certified_at_ > interval * certificate_cost() ||
+           time_runs_out(2 * certificate_cost());
   }
 
   void certify() {

@@ -152,13 +152,16 @@ void WorkingSet::price_lines() {
   };
   const auto [wanted, gain] = workers.reduce(Shards(lines.count), tally, std::plus<>());
   const Team& team = workers.team();
-  double totals[] = {used, gain};
+  double totals[] = {used, gain, static_cast<double>(lines.count)};
   team.sum_each(totals);
-  const auto [all_used, all_gain] = totals;
+  const auto [all_used, all_gain, all_count] = totals;
   if (problem_.has_groups()) active = all_used;
   const double basis = larger(smaller(active, all_used), 1);
   outside_gain_ = 2 * all_gain / basis;
-  choose_best(32 + smaller((1 + K("grow", 0.2)) * wanted + K("extra", 1) * basis / team.size,
+  // Where few lines are in use, pricing costs more than sweeping some spare ones.
+  const double spare = clamped(std::sqrt(all_count / (K("spare", 16) * larger(all_used, 1))),
+                               K("minextra", 1), K("maxextra", 3));
+  choose_best(32 + smaller((1 + K("grow", 0.2)) * wanted + spare * basis / team.size,
                            used + K("cap", 3) * larger(active, all_used) / team.size));
 }
 
