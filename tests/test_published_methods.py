@@ -107,10 +107,10 @@ def test_warm_starts(method, kind):
     problem = example(kind, 1)
     cold = poslp.solve(problem, eps=0.01, method=method)
     assert poslp.solve(problem, eps=0.011, method=method, warm_start=cold).iterations == 0
-    near = poslp.solve(problem, eps=0.015, method=method)
-    warm = poslp.solve(problem, eps=0.01, method=method, warm_start=near)
+    warm = poslp.solve(problem, eps=0.9 * cold.gap, method=method, warm_start=cold)
     assert warm.status == "optimal"
-    assert warm.iterations < cold.iterations
+    assert warm.history[0].objective == pytest.approx(cold.objective, rel=cold.gap)
+    assert warm.iterations < poslp.solve(problem, eps=warm.eps, method=method).iterations
     for wild in (0, -1, 1e100):
         start = np.full(cold.x.size, wild)
         assert poslp.solve(problem, eps=0.05, method=method, warm_start=start).status == "optimal"

@@ -30,7 +30,7 @@ std::int64_t run_rounds(Smoothed& f, const Rule& rule, const AgentRounds& rounds
 std::int64_t run_agents(const Workers& workers, const PureModel& model, const AgentRounds& rounds,
                         Iterate& state) {
   const bool is_gradient = rounds.rule == AgentRule::gradient;
-  Smoothed f(workers, nullptr, model.pair(workers), model.is_packing,
+  Smoothed f(workers, nullptr, model, model.is_packing,
              is_gradient ? Unit::largest_per_variable : Unit::smallest_entry);
   Vector start = state.x;
   f.A.for_variables([&](Index j) { start[j] /= f.A.variable_scale[j]; });

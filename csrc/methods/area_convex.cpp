@@ -74,10 +74,10 @@ class AreaConvex {
     search_.set_variable_scale(Vector(P_.variables(), 1.0));
     Vector reach = P_.largest_per_variable();
     const Vector weakest = search_.C.smallest_per_variable();
-    fills_row_.resize(reach.size());
+    filled_row_ = P_.heaviest_constraints();
     P_.for_variables([&](Index j) {
       const double otherwise = smaller(1 / weakest[j], bound_at(search_.upper, j));
-      fills_row_[j] = 1 / reach[j] < otherwise;
+      if (1 / reach[j] >= otherwise) filled_row_[j] = -1;
       reach[j] = smaller(1 / reach[j], otherwise);
     });
     search_.set_variable_scale(reach);
@@ -211,8 +211,9 @@ class AreaConvex {
     Vector raised = y;
     bool is_raised = false;
     for (Index j = 0; j < count_of(x); ++j) {
-      if (!fills_row_[j] || reward[j] <= price[j] || (x[j] < 0.5 && !follows_paper(run_))) continue;
-      raised[P_.heaviest_constraint(j)] += reward[j] - price[j];
+      if (filled_row_[j] < 0 || reward[j] <= price[j] || (x[j] < 0.5 && !follows_paper(run_)))
+        continue;
+      raised[filled_row_[j]] += reward[j] - price[j];
       is_raised = true;
     }
     // The point may be feasible in another multiple: this one suits the rows that bind.
@@ -230,9 +231,9 @@ class AreaConvex {
   Run& run_;
   ScaledMatrix& P_;
   std::array<Block, 2> blocks_;
-  Buffer<std::uint8_t> fills_row_;  // whether x = 1 fills a packing row
-  Vector x_, x_log_x_;              // at the oracle's last answer
-  Vector pull_, aim_;               // x's part of J w, and of the oracle's input
+  Buffer<Index> filled_row_;  // the packing row that x = 1 fills, or -1
+  Vector x_, x_log_x_;        // at the oracle's last answer
+  Vector pull_, aim_;         // x's part of J w, and of the oracle's input
   Average mean_;
   double weight_ = 0;  // of phi
   double rounds_ = 0, tolerance_ = 0;

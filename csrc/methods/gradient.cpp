@@ -13,7 +13,7 @@ constexpr double kProvenLoss = 16;
 Vector starting_point(const SmoothedRun& on, double e, double floor) {
   const Smoothed& f = on.f;
   Vector x = on.best_point();
-  const double share = x.empty() ? (1 - e / 2) / f.A.variables() : floor;
+  const double share = x.empty() ? (1 - e / 2) / f.A.all_variables() : floor;
   x.resize(f.A.variables(), 0.0);
   f.A.for_variables([&](Index j) { x[j] = larger((1 - e / 2) * x[j], share / f.largest[j]); });
   return x;
@@ -23,10 +23,11 @@ Vector starting_point(const SmoothedRun& on, double e, double floor) {
 Vector fix_coordinates(Smoothed& f, Vector y, double e) {
   Vector covered(f.A.variables());
   f.A.prices(y, covered);
+  const Buffer<Index> heaviest = f.A.heaviest_constraints();
   for (Index j = 0; j < f.A.variables(); ++j) {
     const double lack = 1 - e - covered[j];
     if (lack < e || bound_at(f.upper, j) * f.largest[j] < 1) continue;  // or its bound is cheaper
-    y[f.A.heaviest_constraint(j)] += lack / f.largest[j];
+    if (heaviest[j] >= 0) y[heaviest[j]] += lack / f.largest[j];
   }
   for (double& value : y) value /= 1 - 2 * e;
   return y;
@@ -36,7 +37,7 @@ Vector fix_coordinates(Smoothed& f, Vector y, double e) {
 void attempt_as_printed(SmoothedRun& on, double e) {
   Run& run = on.run;
   const GradientRule rule = GradientRule::printed(on.f, e);
-  const double length = 6 * std::log(2.0 * on.f.A.variables()) / e;
+  const double length = 6 * std::log(2.0 * on.f.A.all_variables()) / e;
   const double longest = run.probe.setting("autostep", 1) != 0 ? e : rule.step;
   Descent descent(on, starting_point(on, e, rule.floor), false);
   Average multipliers(run.workers, on.f.A.constraints());
@@ -60,7 +61,7 @@ void solve_adaptively(SmoothedRun& on) {
   const auto rule_for = [&](double mu) {
     return GradientRule{.step = 0,
                         .threshold = 0.1 * mu,
-                        .floor = 0.1 * mu / on.f.A.variables(),
+                        .floor = 0.1 * mu / on.f.A.all_variables(),
                         .largest = on.f.largest};
   };
   Descent(on, starting_point(on, on.f.mu, rule_for(on.f.mu).floor), false)
@@ -75,6 +76,7 @@ void solve(const PureModel& model, Run& run) {
 
 }  // namespace
 
-extern const Method kGradient{.name = "gradient", .has_paper_schedule = true, .pure = solve};
+extern const Method kGradient{
+    .name = "gradient", .has_paper_schedule = true, .pure = solve, .works_in_team = true};
 
 }  // namespace poslp::detail

@@ -6,23 +6,42 @@
 namespace poslp::detail {
 namespace {
 
-// Rows under one soft maximum (sign +1) or soft minimum (sign -1).
+// Rows under one soft maximum (sign +1) or soft minimum (sign -1). After the matrix's
+// rows come those of the upper bounds, of which each member of a team has its own.
 struct SoftRows {
-  SoftRows(const Workers& workers, Index count, double sign, double deleted_at)
+  SoftRows(const Workers& workers, Index matrix_rows, Index bounds, double sign, double deleted_at)
       : workers(workers),
-        shards(count, 4),
+        matrix_rows(matrix_rows),
+        bounds(bounds),
+        all_bounds(workers.team().sum(bounds)),
         sign(sign),
         deleted_at(deleted_at),
-        load(count),
-        slope(count, 0.0),
-        weight(count) {}
+        load(matrix_rows + bounds),
+        slope(load.size(), 0.0),
+        weight(load.size()) {}
+
+  double count() const { return matrix_rows + all_bounds; }
+
+  template <class Term>
+  double sum(Term&& term) const {
+    const double common = workers.sum(Shards(matrix_rows, 4), term);
+    if (all_bounds == 0) return common;
+    const auto bound_term = [&](Index k) { return term(matrix_rows + k); };
+    return common + workers.team().sum(workers.sum(Shards(bounds, 4), bound_term));
+  }
+
+  template <class Term>
+  double max(Term&& term) const {
+    const double own = workers.max(Shards(count_of(load)), term);
+    return all_bounds == 0 ? own : workers.team().max(own);
+  }
 
   // Sets `weight` and `log_sum` for the loads after a step. Returns log_sum, which is sign times
   // the soft extreme. Subtracting the hard extreme keeps exp from overflowing.
   double weigh(double step) {
     const auto exponent = [&](Index i) { return sign * (load[i] + step * slope[i]); };
-    const double top = workers.max(shards, exponent);
-    total = workers.sum(shards, [&](Index i) {
+    const double top = max(exponent);
+    total = sum([&](Index i) {
       return weight[i] = load[i] < deleted_at ? bounded_exp(exponent(i) - top) : 0;
     });
     extreme = sign * top;
@@ -31,17 +50,17 @@ struct SoftRows {
 
   // Takes the step that was weighed last, and makes the weights add up to 1.
   void advance(double step) {
-    const double deleted = workers.sum(shards, [&](Index i) {
+    const double deleted = sum([&](Index i) {
       load[i] += step * slope[i];
       return load[i] < deleted_at ? 0 : std::exchange(weight[i], 0);
     });
     if (deleted > 0 && extreme < deleted_at) weigh(0);
-    workers.for_each(shards, [&](Index i) { weight[i] /= total; });
+    workers.for_each(Shards(count_of(weight)), [&](Index i) { weight[i] /= total; });
   }
 
   const Workers& workers;
-  const Shards shards;
-  const double sign, deleted_at;
+  const Index matrix_rows, bounds;
+  const double all_bounds, sign, deleted_at;
   Vector load, slope, weight;
   double extreme = 0, total = 1, log_sum = 0;
 };
@@ -56,7 +75,7 @@ Constants constants_for(const Search& search, double rows, double e) {
   const double log_rows = std::log(rows);
 
   if (!follows_paper(search.run)) return {larger(0.15 * log_rows / e, 2), e / 4, kInfinity};
-  const double log_columns = larger(std::log(search.P.variables() / e), 1);
+  const double log_columns = larger(std::log(search.P.all_variables() / e), 1);
   return {10 * log_rows / e, e / 50, 1000 * log_rows * log_columns / (e * e * e)};
 }
 
@@ -68,9 +87,9 @@ class Softmax {
         run_(search.run),
         P_(search.P),
         C_(search.C),
-        k_(constants_for(search, P_.constraints() + bounds + C_.constraints(), e)),
-        pack_(run_.workers, P_.constraints() + bounds, 1, kInfinity),
-        cover_(run_.workers, C_.constraints(), -1, k_.target),
+        pack_(run_.workers, P_.constraints(), bounds, 1, kInfinity),
+        k_(constants_for(search, pack_.count() + C_.constraints(), e)),
+        cover_(run_.workers, C_.constraints(), 0, -1, k_.target),
         bound_row_(search.upper.size(), -1),
         direction_(P_.variables()),
         wakes_at_(P_.variables(), -kInfinity),
@@ -132,7 +151,7 @@ class Softmax {
                              : k_.target * smaller(0.25 * e / std::abs(search_.excess() - 1), 0.5) /
                                    larger(search_.excess(), 1);
     P_.for_variables([&](Index j) {
-      x_[j] = smaller(1 / x_[j], bound_at(search_.upper, j)) / P_.variables() + share * best[j];
+      x_[j] = smaller(1 / x_[j], bound_at(search_.upper, j)) / P_.all_variables() + share * best[j];
     });
     activities(x_, pack_.load, cover_.load);
     pack_.weigh(0);
@@ -147,7 +166,7 @@ class Softmax {
     P_.set_multipliers(pack_.weight);
     C_.set_multipliers(cover_.weight);
     const double clock = pack_.log_sum - cover_.log_sum;
-    const double entries = P_.sum_over_variables([&](Index j) {
+    const double own_entries = run_.workers.sum(P_.by_variable().shards(), [&](Index j) {
       direction_[j] = 0;
       if (is_lazy && clock < wakes_at_[j]) return 0.0;
       const double ratio = (P_.price(j) + bound_price(j, pack_.weight)) / C_.price(j);
@@ -159,7 +178,7 @@ class Softmax {
       }
       return static_cast<double>(P_.by_variable().length(j) + C_.by_variable().length(j));
     });
-    run_.monitor.count_entries(static_cast<Offset>(entries));
+    run_.monitor.count_entries(static_cast<Offset>(own_entries));
     return P_.max_over_variables([&](Index j) { return direction_[j]; }) > 0;
   }
 
@@ -174,7 +193,7 @@ class Softmax {
   double searched_step() {
     const double potential = pack_.log_sum + cover_.log_sum, printed = 1 / k_.target;
     // One step may not carry a load far past the target.
-    const double steepest = run_.workers.max(pack_.shards, [&](Index i) { return pack_.slope[i]; });
+    const double steepest = pack_.max([&](Index i) { return pack_.slope[i]; });
     step_ = smaller(2 * step_, k_.target / (4 * steepest));
     for (;; step_ /= 2) {
       step_ = larger(step_, printed);
@@ -197,7 +216,7 @@ class Softmax {
     const SoftRows& firm = search_.is_packing() ? pack_ : cover_;
     const double load = fits_worst || firm.extreme >= k_.target
                             ? firm.extreme
-                            : run_.workers.dot(firm.weight, firm.load);
+                            : firm.sum([&](Index i) { return firm.weight[i] * firm.load[i]; });
     Vector x = x_, price(x_.size()), reward(x_.size()), rewards = copy_of(z);
     P_.prices(y, price);
     C_.prices(z, reward);
@@ -216,8 +235,9 @@ class Softmax {
   Search& search_;
   Run& run_;
   ScaledMatrix &P_, &C_;
+  SoftRows pack_;
   const Constants k_;
-  SoftRows pack_, cover_;
+  SoftRows cover_;
   Buffer<Index> bound_row_;  // of each variable, in pack_; -1 for none
   Vector x_, direction_, wakes_at_;
   Average y_, z_;
@@ -237,6 +257,7 @@ void solve(const Model& model, Run& run) {
 extern const Method kSoftmax{.name = "softmax",
                              .has_paper_schedule = true,
                              .pure = solve<PureModel>,
-                             .mixed = solve<MixedModel>};
+                             .mixed = solve<MixedModel>,
+                             .works_in_team = true};
 
 }  // namespace poslp::detail

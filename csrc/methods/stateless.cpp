@@ -48,7 +48,7 @@ void solve_adaptively(SmoothedRun& on) {
   Descent(on, starting_point(on), true).run_adaptively(smoothing, [&](double mu) {
     return StatelessRule{.step = 0,
                          .threshold = 0.4 * mu,
-                         .seed = 0.1 / on.f.A.variables(),
+                         .seed = 0.1 / on.f.A.all_variables(),
                          .largest = on.f.largest};
   });
 }

@@ -7,11 +7,11 @@
 namespace poslp::detail {
 
 // Agents may be left with none.
-inline double rows_of(const Smoothed& f) { return std::max(f.A.constraints(), 1); }
+inline double rows_of(const Smoothed& f) { return larger(f.A.all_constraints(), 1); }
 
 // The smoothing of Allen-Zhu and Orecchia's Definition 2.1, which `accelerated` has too.
 inline double printed_mu(const Smoothed& f, double e) {
-  return e / (4 * std::log(f.A.variables() * rows_of(f) / e));
+  return e / (4 * std::log(f.A.all_variables() * rows_of(f) / e));
 }
 
 // Allen-Zhu and Orecchia, line 7 of Algorithm 1, with the floor of Appendix B.
@@ -22,7 +22,7 @@ struct GradientRule {
   // Sets f.mu as well. f has Unit::largest_per_variable.
   static GradientRule printed(Smoothed& f, double e) {
     f.mu = printed_mu(f, e);
-    return {e * f.mu / 4, e, std::pow(e / f.A.variables() / rows_of(f), 5), f.largest};
+    return {e * f.mu / 4, e, std::pow(e / f.A.all_variables() / rows_of(f), 5), f.largest};
   }
 
   double operator()(Index j, double x, double feedback) const {
@@ -40,7 +40,8 @@ struct StatelessRule {
   // Sets f.mu as well. f has Unit::smallest_entry.
   static StatelessRule printed(Smoothed& f, double e) {
     f.mu = e / std::log(rows_of(f) * f.width() / e);
-    return {e / 4 * f.mu / (f.is_packing() ? 10 : 20), e / 4, 1 / (f.A.variables() * f.width())};
+    return {e / 4 * f.mu / (f.is_packing() ? 10 : 20), e / 4,
+            1 / (f.A.all_variables() * f.width())};
   }
 
   double operator()(Index j, double x, double feedback) const {

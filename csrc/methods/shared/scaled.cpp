@@ -28,11 +28,15 @@ Vector reciprocals(Values values, double factor) {
 }
 
 ScaledMatrix::ScaledMatrix(const Workers& workers, Monitor* monitor, const Lines& by_variable,
-                           const Lines& by_constraint)
+                           const Lines& by_constraint, Split split)
     : variable_scale(by_variable.count, 1.0),
       constraint_scale(by_constraint.count, 1.0),
       workers_(workers),
       monitor_(monitor),
+      variable_team_(split == Split::variables ? workers.team() : Team()),
+      constraint_team_(split == Split::constraints ? workers.team() : Team()),
+      all_variables_(variable_team_.sum(by_variable.count)),
+      all_constraints_(constraint_team_.sum(by_constraint.count)),
       to_prices_(workers, by_variable),
       to_loads_(workers, by_constraint),
       scaled_x_(by_variable.count),
@@ -47,6 +51,7 @@ void ScaledMatrix::loads(Values x, MutableValues out) {
   to_loads_.multiply(scaled_x_, out, [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) out[i] *= constraint_scale[i];
   });
+  variable_team_.sum_each(out);
   count(by_constraint().entries());
 }
 
@@ -54,6 +59,7 @@ void ScaledMatrix::sparse_loads(Values x, MutableValues out) {
   scale_into(workers_, x, variable_scale, 1, scaled_x_);
   count(combine_lines(workers_, by_variable(), scaled_x_, out));
   scale_into(workers_, out, constraint_scale, 1, out);
+  variable_team_.sum_each(out);
 }
 
 void ScaledMatrix::set_multipliers(Values y) {
@@ -65,32 +71,47 @@ void ScaledMatrix::prices(Values y, MutableValues out) {
   to_prices_.multiply(scaled_y_, out, [&](Index begin, Index end) {
     for (Index j = begin; j < end; ++j) out[j] *= variable_scale[j];
   });
+  constraint_team_.sum_each(out);
   count(by_variable().entries());
 }
 
 Vector ScaledMatrix::largest_per_variable() const {
   count(by_variable().entries());
-  return fold_lines(workers_, by_variable(), variable_scale, constraint_scale, 0, larger);
+  Vector out = fold_lines(workers_, by_variable(), variable_scale, constraint_scale, 0, larger);
+  constraint_team_.max_each(out);
+  return out;
 }
 
 Vector ScaledMatrix::smallest_per_variable() const {
   count(by_variable().entries());
-  return fold_lines(workers_, by_variable(), variable_scale, constraint_scale, kInfinity, smaller);
+  Vector out =
+      fold_lines(workers_, by_variable(), variable_scale, constraint_scale, kInfinity, smaller);
+  constraint_team_.min_each(out);
+  return out;
 }
 
 Vector ScaledMatrix::largest_per_constraint() const {
   count(by_constraint().entries());
-  return fold_lines(workers_, by_constraint(), constraint_scale, variable_scale, 0, larger);
+  Vector out = fold_lines(workers_, by_constraint(), constraint_scale, variable_scale, 0, larger);
+  variable_team_.max_each(out);
+  return out;
 }
 
-Index ScaledMatrix::heaviest_constraint(Index j) const {
-  Index heaviest = 0;
-  double largest = -1;
-  by_variable().for_each(j, [&](Index i, double a) {
-    if (a * constraint_scale[i] <= largest) return;
-    largest = a * constraint_scale[i];
-    heaviest = i;
+Buffer<Index> ScaledMatrix::heaviest_constraints() const {
+  const Vector largest = largest_per_variable();
+  Buffer<Index> heaviest(variables(), -1);
+  Vector holder(variables(), -1.0);
+  workers_.for_each(by_variable().shards(), [&](Index j) {
+    by_variable().for_each(j, [&](Index i, double a) {
+      if (heaviest[j] >= 0 || variable_scale[j] * (a * constraint_scale[i]) < largest[j]) return;
+      heaviest[j] = i;
+      holder[j] = constraint_team_.rank;
+    });
   });
+  count(by_variable().entries());
+  constraint_team_.max_each(holder);
+  for_variables(
+      [&](Index j) { heaviest[j] = holder[j] == constraint_team_.rank ? heaviest[j] : -1; });
   return heaviest;
 }
 

@@ -10,18 +10,24 @@ namespace poslp::detail {
 // `factor` over each value.
 Vector reciprocals(Values values, double factor = 1);
 
+// The side of which each member of a team holds only a part: the model's columns.
+enum class Split { variables, constraints };
+
 // Entry (i, j) is constraint_scale[i] * a * variable_scale[j]. The published methods take every
-// product, and every sum or maximum along a side, from here.
+// product, and every sum or maximum along a side, from here. In a team all of these are collective.
 class ScaledMatrix {
  public:
   // Products count their entries on `monitor`, unless that is null.
   ScaledMatrix(const Workers& workers, Monitor* monitor, const Lines& by_variable,
-               const Lines& by_constraint);
+               const Lines& by_constraint, Split split);
 
   Vector variable_scale, constraint_scale;  // ones at first
 
   Index variables() const { return by_variable().count; }
   Index constraints() const { return by_constraint().count; }
+  // The same over the whole team.
+  double all_variables() const { return all_variables_; }
+  double all_constraints() const { return all_constraints_; }
   const Lines& by_variable() const { return to_prices_.lines(); }
   const Lines& by_constraint() const { return to_loads_.lines(); }
 
@@ -31,14 +37,15 @@ class ScaledMatrix {
   // out = A'y.
   void prices(Values y, MutableValues out);
   // For some entries of A'y: set y once, then ask for each. The caller counts the entries.
+  // Not for Split::constraints.
   void set_multipliers(Values y);
   double price(Index j) const { return variable_scale[j] * by_variable().dot(j, scaled_y_.data()); }
 
   Vector largest_per_variable() const;
   Vector smallest_per_variable() const;
   Vector largest_per_constraint() const;
-  // The constraint in which variable j has its largest entry.
-  Index heaviest_constraint(Index j) const;
+  // For each variable, the constraint of its largest entry; -1 if another member holds that.
+  Buffer<Index> heaviest_constraints() const;
 
   // x and y in the units of the unscaled matrix.
   Vector unscaled_point(Values x, double factor = 1) const;
@@ -50,11 +57,11 @@ class ScaledMatrix {
   }
   template <class Term>
   double sum_over_variables(Term&& term) const {
-    return workers_.sum(Shards(variables(), kItemWeight), term);
+    return variable_team_.sum(workers_.sum(Shards(variables(), kItemWeight), term));
   }
   template <class Term>
   double max_over_variables(Term&& term) const {
-    return workers_.max(Shards(variables(), kItemWeight), term);
+    return variable_team_.max(workers_.max(Shards(variables(), kItemWeight), term));
   }
   template <class Body>
   void for_constraints(Body&& body) const {
@@ -62,11 +69,11 @@ class ScaledMatrix {
   }
   template <class Term>
   double sum_over_constraints(Term&& term) const {
-    return workers_.sum(Shards(constraints(), kItemWeight), term);
+    return constraint_team_.sum(workers_.sum(Shards(constraints(), kItemWeight), term));
   }
   template <class Term>
   double max_over_constraints(Term&& term) const {
-    return workers_.max(Shards(constraints(), kItemWeight), term);
+    return constraint_team_.max(workers_.max(Shards(constraints(), kItemWeight), term));
   }
 
  private:
@@ -76,6 +83,8 @@ class ScaledMatrix {
 
   const Workers& workers_;
   Monitor* monitor_;
+  Team variable_team_, constraint_team_;  // those who share each side
+  double all_variables_, all_constraints_;
   Product to_prices_, to_loads_;
   Vector scaled_x_, scaled_y_;
 };

@@ -13,7 +13,8 @@ std::unique_ptr<SparseMatrix> as_row(Values values) {
 }
 
 ScaledMatrix view_of(const SparseMatrix& A, Run& run) {
-  return {run.workers, &run.monitor, A.by_column(run.workers), A.by_row(run.workers)};
+  return {run.workers, &run.monitor, A.by_column(run.workers), A.by_row(run.workers),
+          Split::variables};
 }
 
 Vector divided(Values values, Values by) {

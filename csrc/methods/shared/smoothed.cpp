@@ -3,7 +3,8 @@
 namespace poslp::detail {
 namespace {
 
-const Side& variables_of(const DualPair& pair, bool is_packing) {
+Side side_of(const Workers& workers, const PureModel& model, bool is_packing) {
+  const DualPair pair = model.pair(workers);
   return is_packing ? pair.pack : pair.cover;
 }
 
@@ -26,13 +27,14 @@ double least_entry(const ScaledMatrix& A, Unit unit) {
 
 }  // namespace
 
-Smoothed::Smoothed(const Workers& workers, Monitor* monitor, const DualPair& pair, bool is_packing,
-                   Unit unit, double to)
-    : A(workers, monitor, variables_of(pair, is_packing).lines,
-        variables_of(pair, !is_packing).lines),
+Smoothed::Smoothed(const Workers& workers, Monitor* monitor, const PureModel& model,
+                   bool is_packing, Unit unit, double to)
+    : A(workers, monitor, side_of(workers, model, is_packing).lines,
+        side_of(workers, model, !is_packing).lines,
+        is_packing == model.is_packing ? Split::variables : Split::constraints),
       sign(is_packing ? 1 : -1) {
-  const Side &variables = variables_of(pair, is_packing),
-             &constraints = variables_of(pair, !is_packing);
+  const Side variables = side_of(workers, model, is_packing);
+  const Side constraints = side_of(workers, model, !is_packing);
   A.variable_scale = reciprocals(variables.weight);
   A.constraint_scale = reciprocals(constraints.weight);
   objective_unit_ = to / least_entry(A, unit);
@@ -81,7 +83,7 @@ double Smoothed::residual(const SmoothedState& state) const {
 
 SmoothedRun::SmoothedRun(const PureModel& model, Run& run, bool is_packing, Unit unit, double to)
     : run(run),
-      f(run.workers, &run.monitor, model.pair(run.workers), is_packing, unit, to),
+      f(run.workers, &run.monitor, model, is_packing, unit, to),
       model_(model),
       is_primal_(is_packing == model.is_packing) {
   certify_warm_start(model, run);
@@ -134,7 +136,7 @@ void SmoothedRun::certify_fully(const SmoothedState& state, Values y) {
   for (int way = 0; way < 2 && !run.monitor.has_verdict(); ++way) certify(state, y);
 }
 
-Smoothing::Smoothing(SmoothedRun& on) : on_(on), log_size_(1 + std::log(on.f.A.constraints())) {
+Smoothing::Smoothing(SmoothedRun& on) : on_(on), log_size_(1 + std::log(on.f.A.all_constraints())) {
   // The multipliers at an optimum may be as small as 1 / (m * entry). With a coarser mu, no load
   // would be far enough from its bound to give them.
   const double entry = least_entry(

@@ -23,8 +23,9 @@ struct SmoothedState {
 
 class Smoothed {
  public:
-  // The variables are those of the pair's packing or of its cover. `unit` is scaled to `to`.
-  Smoothed(const Workers& workers, Monitor* monitor, const DualPair& pair, bool is_packing,
+  // The variables are those of the model's packing or of its cover, so they are either its x or its
+  // multipliers. `unit` is scaled to `to`.
+  Smoothed(const Workers& workers, Monitor* monitor, const PureModel& model, bool is_packing,
            Unit unit, double to = 1);
 
   ScaledMatrix A;
@@ -55,13 +56,11 @@ class Smoothed {
   double residual(const SmoothedState& state) const;
 
   // to.x = rule(j, from.x[j], from.feedback[j]), within the bounds. This is one round of
-  // `gradient`, of `stateless` and of the agents. Returns how many variables moved.
+  // `gradient`, of `stateless` and of the agents.
   template <class Rule>
-  double move(const SmoothedState& from, SmoothedState& to, Rule&& rule) const {
-    return A.sum_over_variables([&](Index j) {
-      const double before = from.x[j];
-      to.x[j] = smaller(rule(j, before, from.feedback[j]), bound_at(upper, j));
-      return to.x[j] != before ? 1.0 : 0.0;
+  void move(const SmoothedState& from, SmoothedState& to, Rule&& rule) const {
+    A.for_variables([&](Index j) {
+      to.x[j] = smaller(rule(j, from.x[j], from.feedback[j]), bound_at(upper, j));
     });
   }
 
