@@ -52,20 +52,23 @@ class MpsScreen final : public Screen {
       fields_.push_back(word);
     }
     if (fields_.empty() || read_heading(!is_space(line[0]))) return;
-    if (has_spaced_names_) {
-      const Fields fixed = fixed_fields(line);
-      return read_data(fixed.empty() ? fields_ : fixed);
-    }
+    read_free_or_fixed(line);
+  }
+
+  // Tries the free fields, or the fixed ones once a name has had a space, and then the others.
+  void read_free_or_fixed(Text line) {
+    Fields fixed = has_spaced_names_ ? fixed_fields(line) : Fields();
+    const bool is_fixed_first = !fixed.empty();
     try {
-      read_data(fields_);  // changes nothing before it has checked the fields
-    } catch (const FileError& as_free) {
-      if (fields_[0].starts_with('*')) return;
-      const Fields fixed = fixed_fields(line);
+      read_data(is_fixed_first ? fixed : fields_);
+    } catch (const FileError& first_error) {
+      if (fields_[0] == "*") return;  // an indented comment
+      fixed = fixed_fields(line);
       if (fixed.empty() || fixed == fields_) throw;
       try {
-        read_data(fixed);
+        read_data(is_fixed_first ? fields_ : fixed);
       } catch (const FileError&) {
-        throw as_free;
+        throw first_error;
       }
       has_spaced_names_ = true;
     }
@@ -140,6 +143,7 @@ class MpsScreen final : public Screen {
     set_name_.clear();
   }
 
+  // Changes nothing before it has checked the shape of the fields, and their names.
   void read_data(const Fields& fields) {
     switch (section_) {
       case Section::sense:

@@ -64,7 +64,7 @@ def size_text(A: Any) -> str:
 
 
 def gap_text(gap: float) -> str:
-    return f"{gap:.3g} ({100 * gap:.2g}%)" if 0 < gap < 0.995 else f"{gap:.3g}"
+    return f"{gap:.3g} ({100 * gap:.2g}%)" if 1e-5 <= gap < 0.995 else f"{gap:.3g}"
 
 
 def value_text(value: float) -> str:

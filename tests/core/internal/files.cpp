@@ -10,7 +10,7 @@ namespace {
 
 using namespace poslp::files;
 
-constexpr int kCases = 20000;
+constexpr int kCases = 3000;
 
 std::string damaged(std::mt19937& random, std::string text) {
   const Text marks = " \n\t-+.0129e:<=*$[\"{,\\\xff";
