@@ -86,7 +86,7 @@ def threads(axes: Any) -> Table:
     """The speed-up of a fixed number of iterations, set-up and certificates included."""
     problem, most = set_cover(20_000, 100_000, 20), available_threads()
     counts = sorted({most, *(2**k for k in range(most.bit_length()))})
-    table = [["method", *(f"{count} threads" for count in counts)]]
+    table = [["method", *(f"threads={count}" for count in counts)]]
     for method in METHODS:
         rounds = 5 if method == "accelerated" else 60
         seconds = [
