@@ -77,6 +77,13 @@ def test_binding_upper_bounds(method, kind):
     assert_brackets(result, optimum)
 
 
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("flavour", "seed"), [("rescaled", 26), ("wide", 24), ("wide", 37)])
+def test_bounds_that_call_for_a_smoothing_far_below_the_gap(method, flavour, seed):
+    problem, _ = generate("covering", flavour, seed)
+    assert poslp.solve(problem, eps=0.03, method=method, max_iterations=100_000).status == "optimal"
+
+
 @each_pairing
 def test_units_do_not_matter(method, kind):
     problem = example(kind)

@@ -11,7 +11,7 @@ namespace {
 constexpr double kProvenLoss = 8;  // Theorem 7 and Lemma 5
 
 // A greedy cover under exponential weights that meets each constraint `target` times, scaled back.
-// It and its best weights are within a factor of 2 once target >= 8 ln m (Young, 2014).
+// It and its best weights are within a factor of 2 once target >= 8 ln m.
 void certify_greedy_cover(SmoothedRun& on, double target) {
   const Smoothed& f = on.f;
   const Lines lines = f.A.by_variable();
@@ -220,7 +220,7 @@ void solve_adaptively(SmoothedRun& on) {
     multipliers.fade(0.25);
     const bool has_risen = !(y.potential <= potential);
     curvature = has_risen ? smaller(2 * curvature, 64) : larger(0.8 * curvature, 0.5);
-    if (smoothing.adapt(f.residual(mean)) || has_risen) {
+    if (smoothing.adapt(mean) || has_risen) {
       coupling.restart();
       lead = 2;
     }

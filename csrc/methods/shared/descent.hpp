@@ -62,7 +62,7 @@ class Descent {
       on_.certify(now_, mean.y);
       f_.update_feedback(mean);
       multipliers.fade(0.25);
-      if (!smoothing.adapt(f_.residual(mean))) continue;
+      if (!smoothing.adapt(mean)) continue;
       f_.update_multipliers(now_);
       f_.update_feedback(now_);
     }

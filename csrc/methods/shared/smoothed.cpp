@@ -136,7 +136,10 @@ void SmoothedRun::certify_fully(const SmoothedState& state, Values y) {
   for (int way = 0; way < 2 && !run.monitor.has_verdict(); ++way) certify(state, y);
 }
 
-Smoothing::Smoothing(SmoothedRun& on) : on_(on), log_size_(1 + std::log(on.f.A.all_constraints())) {
+Smoothing::Smoothing(SmoothedRun& on)
+    : on_(on),
+      log_size_(1 + std::log(on.f.A.all_constraints())),
+      has_bounds_(on.run.workers.team().any(!on.f.upper.empty() || !on.f.cap.empty())) {
   // The multipliers at an optimum may be as small as 1 / (m * entry). With a coarser mu, no load
   // would be far enough from its bound to give them.
   const double entry = least_entry(
@@ -145,14 +148,22 @@ Smoothing::Smoothing(SmoothedRun& on) : on_(on), log_size_(1 + std::log(on.f.A.a
   on.f.mu = smaller(coarsest, larger(on.run.monitor.error(), on.run.options.eps) / 2);
 }
 
-bool Smoothing::adapt(double residual) {
+bool Smoothing::adapt(const SmoothedState& mean) {
+  const Smoothed& f = on_.f;
   const Monitor& monitor = on_.run.monitor;
-  const double gap = monitor.error(), mu = on_.f.mu;
+  const double gap = monitor.error(), mu = f.mu, residual = f.residual(mean);
+  // A variable that is still tiny adds nothing to the residual, however much it has to grow.
+  const auto urge = [&](Index j) {
+    return mean.x[j] < bound_at(f.upper, j) ? -mean.feedback[j] : 0;
+  };
 
   // At the minimum of f the gap is at most mu log_size, so a larger one is not mu's doing.
   const bool is_settled = residual < 0.3 * gap && gap < mu * log_size_;
-  // Bounds can make it larger, so a mu that has long gained nothing shrinks as well.
-  const bool is_stuck = monitor.iterations() > 3 * changed_at_ + 1000;
+  // Bounds can make it larger, so mu also shrinks once the point has rested, or after a long time.
+  const std::int64_t age = monitor.iterations() - changed_at_;
+  const bool has_rested = has_bounds_ && residual < mu / 2 && age > 100 + changed_at_ / 8 &&
+                          f.A.max_over_variables(urge) < 2 * mu;
+  const bool is_stuck = has_rested || age > 1000 + 2 * changed_at_;
   if (!is_settled && !is_stuck && mu < gap) return false;
   on_.f.mu *= 0.7;
   changed_at_ = monitor.iterations();

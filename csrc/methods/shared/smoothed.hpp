@@ -100,12 +100,13 @@ class Smoothing {
  public:
   explicit Smoothing(SmoothedRun& on);
 
-  // To be called after a certificate, with the residual since the last. True if mu has changed.
-  bool adapt(double residual);
+  // To be called after a certificate, with x and its recent mean feedback. True if mu has changed.
+  bool adapt(const SmoothedState& mean);
 
  private:
   SmoothedRun& on_;
   double log_size_;
+  bool has_bounds_;
   std::int64_t changed_at_ = 0;
 };
 
