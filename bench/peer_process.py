@@ -79,6 +79,8 @@ def main():
     lp = pickle.load(sys.stdin.buffer)
     library, solver = peer.split("-")
     run = highs_runner(lp, solver, threads) if library == "highs" else pdlp_runner(lp, threads)
+    pickle.dump("ready", answers)
+    answers.flush()
     while request := pickle.load(sys.stdin.buffer):
         pickle.dump(run(*request), answers)
         answers.flush()

@@ -1,5 +1,6 @@
 """Times HiGHS and OR-Tools PDLP at the loosest tolerance that gives what poslp has to give."""
 
+import contextlib
 import math
 import pickle
 import statistics
@@ -14,11 +15,11 @@ import scipy.sparse as sp
 
 import poslp
 
-PEERS = ("highs-ipm", "ortools-pdlp", "highs-pdlp", "highs-simplex")
+PEERS = ("highs-simplex", "ortools-pdlp", "highs-pdlp", "highs-ipm")
 TOLERANCES = [10 ** (-k / 2) for k in range(2, 19)]
 # A run is cut off at this multiple of the best peer's time, since it can no longer win.
-_CUT_OFF = 1.3
-_REPEATS = 3
+_CUT_OFF = 1.1
+_REPEAT_BELOW = 1  # seconds; a shorter run that might win is timed thrice
 
 
 class PeerTime(NamedTuple):
@@ -70,6 +71,7 @@ class _Peer:
         command = [sys.executable, str(script), name, str(threads)]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._send(as_minimum(problem))
+        pickle.load(self.process.stdout)  # so that its start-up does not disturb another's run
 
     def _send(self, message):
         pickle.dump(message, self.process.stdin)
@@ -88,27 +90,40 @@ class _Peer:
 
 
 def fastest_peers(problem, eps_values, threads, time_limit):
-    """For each eps, the PeerTime of the fastest peer; absent if none finished within the limit."""
+    """For each eps, the PeerTime of the fastest peer; absent if none finished within the limit.
+
+    Peers race under a cap that grows until each eps has a winner. Each works down its tolerances,
+    and leaves the race when a run takes longer than the best so far.
+    """
     best = {}
+    ladders = {name: [1e-7] if name == "highs-simplex" else list(TOLERANCES) for name in PEERS}
+    wanted = {name: set(eps_values) for name in PEERS}
 
-    def patience(wanted):
-        slowest = max(best[eps].seconds if eps in best else math.inf for eps in wanted)
-        return min(time_limit, _CUT_OFF * slowest)
+    def to_beat(targets):
+        return max(_CUT_OFF * best[eps].seconds if eps in best else math.inf for eps in targets)
 
-    for name in PEERS:
-        wanted = set(eps_values)
-        with _Peer(name, problem, threads) as peer:
-            for tolerance in [1e-7] if name == "highs-simplex" else TOLERANCES:
-                answer = peer.run(tolerance, patience(wanted)) if wanted else None
-                if answer is None:
-                    break
-                seconds, error = answer[0], certified_error(problem, *answer[1:])
-                reached = {eps for eps in wanted if error <= eps}
-                wanted -= reached
-                if reached and seconds < min(patience(reached), 2):
-                    again = [peer.run(tolerance, time_limit) for _ in range(_REPEATS - 1)]
-                    seconds = statistics.median([seconds, *(run[0] for run in again if run)])
-                for eps in reached:
-                    if eps not in best or seconds < best[eps].seconds:
-                        best[eps] = PeerTime(name, tolerance, seconds)
+    def advance(name, peer, cap):
+        while wanted[name] and ladders[name]:
+            tolerance, limit = ladders[name][0], to_beat(wanted[name])
+            answer = peer.run(tolerance, min(cap, limit))
+            if answer is None:
+                if limit <= cap:
+                    ladders[name].clear()
+                return
+            del ladders[name][0]
+            seconds, error = answer[0], certified_error(problem, *answer[1:])
+            reached = {eps for eps in wanted[name] if error <= eps}
+            wanted[name] -= reached
+            if reached and seconds < min(to_beat(reached), _REPEAT_BELOW):
+                again = [peer.run(tolerance, time_limit) for _ in range(2)]
+                seconds = statistics.median([seconds, *(run[0] for run in again if run)])
+            for eps in reached:
+                if eps not in best or seconds < best[eps].seconds:
+                    best[eps] = PeerTime(name, tolerance, seconds)
+
+    with contextlib.ExitStack() as stack:
+        peers = {name: stack.enter_context(_Peer(name, problem, threads)) for name in PEERS}
+        for cap in (time_limit / 16, time_limit / 4, time_limit):
+            for name, peer in peers.items():
+                advance(name, peer, cap)
     return best

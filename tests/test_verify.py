@@ -12,7 +12,7 @@ _ACTIVITY = _PACKING.A @ np.ones(30)
 PROBLEMS = {
     "packing": _PACKING,
     "covering": random_pure(poslp.Covering, 0),
-    "bounded covering": replace(random_pure(poslp.Covering, 0), upper=0.15),
+    "bounded packing": replace(_PACKING, upper=0.15),
     "mixed": random_mixed(0),
     "general": poslp.PositiveLP(_PACKING.A, _ACTIVITY / 2, _ACTIVITY, _PACKING.c - 1, upper=3),
 }

@@ -3,7 +3,6 @@
 namespace poslp::detail {
 namespace {
 
-constexpr Index kShort = 2;  // the most constraints that a variable may have left to be compared
 // Peeling is tried if so many lines, per row or column, can start it.
 constexpr double kLeastSeedShare = 0.02;
 constexpr double kLongestMeanLength = 48;  // beyond it, indices with a single entry are not sought
@@ -33,115 +32,147 @@ double count_seeds(const Lines& lines) {
 
 class Presolved::Peeler {
  public:
-  Peeler(const Workers& workers, Presolved& out)
+  // `sorted_by_variable` tells which of the two orientations is sure to have ascending indices.
+  Peeler(const Workers& workers, Presolved& out, bool sorted_by_variable)
       : workers_(workers),
         out_(out),
         variables_(out.original_.cover.lines),
         constraints_(out.original_.pack.lines),
+        sorted_by_variable_(sorted_by_variable),
         cost_(out.original_.cover.weight),
         demand_(out.original_.pack.weight),
         lack_(copy_of(demand_)),
-        variable_length_(variables_.count),
-        constraint_length_(constraints_.count),
+        variable_rest_(whole_lines(variables_)),
+        constraint_rest_(whole_lines(constraints_)),
+        is_open_(constraints_.count, true),
         budget_(kWorkPerEntry * variables_.entries()) {
     out.forced_.assign(variables_.count, 0.0);
-    for (Index j = 0; j < variables_.count; ++j) {
-      if ((variable_length_[j] = variables_.length(j)) <= kShort) short_variables_.push_back(j);
-    }
+    for (Index j = 0; j < variables_.count; ++j) queue_if_short(j);
     for (Index i = 0; i < constraints_.count; ++i) {
-      if ((constraint_length_[i] = constraints_.length(i)) == 1) singletons_.push_back(i);
+      if (constraints_.length(i) == 1) singletons_.push_back(i);
     }
   }
 
+  // The cheapest rule goes first: it often removes what the dearer ones would have looked at.
   void peel() {
-    for (Index steps = 1; budget_ > 0 && !(singletons_.empty() && short_variables_.empty());
-         ++steps) {
+    for (Index steps = 1; budget_ > 0; ++steps) {
       if (steps % 4096 == 0) workers_.poll();
-      Buffer<Index>& queue = singletons_.empty() ? short_variables_ : singletons_;
+      Buffer<Index>& queue =
+          !singletons_.empty() ? singletons_ : short_variables_[short_variables_[0].empty()];
+      if (queue.empty()) break;
       const Index next = queue.back();
       queue.pop_back();
       &queue == &singletons_ ? force(next) : drop_if_dominated(next);
     }
-    out_.kept_variables_ =
-        workers_.select(Shards(variables_.count), [&](Index j) { return variable_length_[j] > 0; });
-    out_.kept_constraints_ = workers_.select(Shards(constraints_.count),
-                                             [&](Index i) { return constraint_length_[i] > 0; });
+    out_.kept_variables_ = workers_.select(Shards(variables_.count),
+                                           [&](Index j) { return variable_rest_[j].length > 0; });
+    out_.kept_constraints_ =
+        workers_.select(Shards(constraints_.count), [&](Index i) { return is_open_[i]; });
     out_.cost_ = gathered(cost_, out_.kept_variables_);
     out_.demand_ = gathered(lack_, out_.kept_constraints_);
   }
 
  private:
-  void force(Index i) {
-    if (constraint_length_[i] != 1) return;
-    Forcing forcing{i, 0, 0};
-    constraints_.for_each(i, [&](Index j, double a) {
-      if (variable_length_[j] > 0) forcing = {i, j, a};
+  // What is left of a line. The exclusive or of its indices gives the last one without a search.
+  struct Rest {
+    Index length, indices;  // the length is at most 0 once a variable is removed
+
+    void remove(Index index) {
+      --length;
+      indices ^= index;
+    }
+  };
+
+  Buffer<Rest> whole_lines(const Lines& lines) const {
+    Buffer<Rest> rest(lines.count);
+    workers_.for_each(lines.shards(), [&](Index j) {
+      Index indices = 0;
+      lines.for_each(j, [&](Index i, double) { indices ^= i; });
+      rest[j] = {lines.length(j), indices};
     });
-    const double step = lack_[i] / forcing.entry;
-    out_.forcings_.push_back(forcing);
-    out_.forced_[forcing.variable] += step;
-    out_.settled_worth_ += cost_[forcing.variable] * step;
-    budget_ -= variables_.length(forcing.variable);
-    variables_.for_each(forcing.variable, [&](Index other, double a) {
-      if (constraint_length_[other] > 0 &&
-          (lack_[other] -= a * step) <= kRounding * demand_[other]) {
-        remove_constraint(other);
+    return rest;
+  }
+
+  void queue_if_short(Index j) {
+    const Index length = variable_rest_[j].length;
+    if (length == 1 || length == 2) short_variables_[length - 1].push_back(j);
+  }
+
+  // The entry of variable j in constraint i, or 0.
+  double entry(Index i, Index j) const {
+    const Lines& lines = sorted_by_variable_ ? variables_ : constraints_;
+    const Index line = sorted_by_variable_ ? j : i, index = sorted_by_variable_ ? i : j;
+    const Index* const end = lines.index + lines.start[line + 1];
+    const Index* const found = std::lower_bound(lines.index + lines.start[line], end, index);
+    return found == end || *found != index ? 0 : lines.value ? lines.value[found - lines.index] : 1;
+  }
+  double known_entry(Index i, Index j) const { return variables_.value ? entry(i, j) : 1; }
+
+  void force(Index i) {
+    if (!is_open_[i]) return;
+    const Index j = constraint_rest_[i].indices;
+    out_.forcings_.push_back({i, j, known_entry(i, j)});
+    const double step = lack_[i] / out_.forcings_.back().entry;
+    out_.forced_[j] += step;
+    out_.settled_worth_ += cost_[j] * step;
+    budget_ -= variables_.length(j);
+    // Removal follows in a loop of its own, so that the cache misses of many constraints overlap.
+    met_.clear();
+    variables_.for_each(j, [&](Index other, double a) {
+      if (is_open_[other] && (lack_[other] -= a * step) <= kRounding * demand_[other]) {
+        POSLP_PREFETCH(constraints_.index + constraints_.start[other]);
+        met_.push_back(other);
       }
     });
-  }
-
-  void remove_constraint(Index i) {
-    constraint_length_[i] = 0;
-    constraints_.for_each(i, [&](Index j, double) {
-      const Index length = --variable_length_[j];
-      if (length > 0 && length <= kShort) short_variables_.push_back(j);
-    });
-  }
-
-  // What variable j gives constraint i per unit of cost, found in the shorter of the two lines.
-  double yield(Index i, Index j) {
-    double entry = 0;
-    const bool in_variable = variables_.length(j) < constraints_.length(i);
-    const Lines& lines = in_variable ? variables_ : constraints_;
-    budget_ -= lines.length(in_variable ? j : i);
-    lines.for_each(in_variable ? j : i,
-                   [&](Index k, double a) { entry = k == (in_variable ? i : j) ? a : entry; });
-    return entry / cost_[j];
+    for (const Index other : met_) {
+      is_open_[other] = false;
+      constraints_.for_each(other, [&](Index k, double) {
+        variable_rest_[k].remove(other);
+        queue_if_short(k);
+      });
+    }
   }
 
   void drop_if_dominated(Index j) {
-    const Index length = variable_length_[j];
+    const auto [length, indices] = variable_rest_[j];
     if (length <= 0) return;
-    std::pair<Index, double> rows[kShort];  // each live constraint, and j's yield in it
-    Index count = 0;
-    variables_.for_each(j, [&](Index i, double a) {
-      if (constraint_length_[i] > 0) rows[count++] = {i, a / cost_[j]};
-    });
-    if (count == 2 && constraints_.length(rows[1].first) < constraints_.length(rows[0].first)) {
-      std::swap(rows[0], rows[1]);
+    Index first = indices, second = -1;
+    if (length == 2) {
+      const Index* const line = variables_.index + variables_.start[j];
+      first =
+          *std::find_if(line, line + variables_.length(j), [&](Index i) { return is_open_[i]; });
+      second = indices ^ first;
+      if (constraints_.length(second) < constraints_.length(first)) std::swap(first, second);
     }
+    const double first_yield = known_entry(first, j) / cost_[j];
+    const double second_yield = second < 0 ? 0 : known_entry(second, j) / cost_[j];
     bool is_dominated = false;
-    budget_ -= constraints_.length(rows[0].first);
-    constraints_.for_each(rows[0].first, [&](Index rival, double a) {
+    for (Offset k = constraints_.start[first]; k < constraints_.start[first + 1] && !is_dominated;
+         ++k, --budget_) {
+      const Index rival = constraints_.index[k];
       is_dominated =
-          is_dominated ||
-          (rival != j && variable_length_[rival] >= length && a / cost_[rival] >= rows[0].second &&
-           (count == 1 || yield(rows[1].first, rival) >= rows[1].second));
-    });
+          rival != j && variable_rest_[rival].length >= length &&
+          (constraints_.value ? constraints_.value[k] : 1) / cost_[rival] >= first_yield &&
+          (second < 0 || entry(second, rival) / cost_[rival] >= second_yield);
+    }
     if (!is_dominated) return;
-    variable_length_[j] = 0;
-    for (Index k = 0; k < count; ++k) {
-      if (--constraint_length_[rows[k].first] == 1) singletons_.push_back(rows[k].first);
+    variable_rest_[j].length = 0;
+    for (const Index i : {first, second}) {
+      if (i < 0) continue;
+      constraint_rest_[i].remove(j);
+      if (constraint_rest_[i].length == 1) singletons_.push_back(i);
     }
   }
 
   const Workers& workers_;
   Presolved& out_;
   Lines variables_, constraints_;
+  bool sorted_by_variable_;
   Values cost_, demand_;
   Vector lack_;
-  Buffer<Index> variable_length_, constraint_length_;  // of what is left; at most 0 once removed
-  Buffer<Index> singletons_, short_variables_;
+  Buffer<Rest> variable_rest_, constraint_rest_;
+  std::vector<bool> is_open_;
+  Buffer<Index> singletons_, short_variables_[2], met_;
   Offset budget_;
 };
 
@@ -153,7 +184,7 @@ std::optional<Presolved> Presolved::of(const Workers& workers, const PureModel& 
   Presolved out;
   out.is_packing_ = model.is_packing;
   out.original_ = model.pair(workers);
-  Peeler(workers, out).peel();
+  Peeler(workers, out, model.is_packing == (model.A.layout() == Layout::csc)).peel();
   // Dropping variables alone is not worth a copy: the working set leaves them out anyway.
   if (count_of(out.kept_constraints_) > 0.9 * out.original_.pack.lines.count) return std::nullopt;
   out.matrix_ = model.is_packing

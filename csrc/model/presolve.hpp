@@ -1,8 +1,7 @@
 // Shrinks a packing or covering LP by two exact rules, stated for the covering side of the pair:
 //   - a constraint with a single variable forces that variable up, which may meet other
 //   constraints;
-//   - a short variable is dropped if another does at least as much in all its constraints, per
-//   cost.
+//   - a variable with one or two constraints is dropped if another does as much in each, per cost.
 // Each makes work for the other, and on sparse graphs together they peel off most of the problem.
 #pragma once
 

@@ -17,7 +17,7 @@ Offset combine_lines(const Workers& workers, const Lines& lines, Values x, Mutab
   const Shards shards = lines.shards();
   int parts = 1;
   while (2 * parts <= std::min(kMaxParts, shards.count() / 4) &&
-         16 * parts * Offset{lines.width} <= lines.entries()) {
+         (16 * parts - 10) * Offset{lines.width} <= lines.entries()) {
     parts *= 2;
   }
   std::vector<Vector> sums(parts - 1);

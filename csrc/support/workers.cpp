@@ -35,7 +35,7 @@ int shard_count(double work, Index items) {
 
 // True on the threads that a parallel loop of ours has borrowed, while they work for it.
 thread_local bool is_helper_thread = false;
-thread_local bool is_in_loop = false;
+[[maybe_unused]] thread_local bool is_in_loop = false;
 
 }  // namespace
 

@@ -1,10 +1,15 @@
-"""A x and Aᵀy through SciPy, which would otherwise take as long as a short solve."""
+"""A x and Aᵀy through SciPy. Done plainly, they would take as long as a short solve."""
+
+import contextlib
+import threading
+from collections.abc import Callable
 
 import numpy as np
 
 from .._arrays import Floats, Sparse
 
 _FEW_ENTRIES = 30_000  # below this, a plain product is quickest
+_MANY_ENTRIES = 300_000  # above this, a second thread repays its start
 
 
 def _combination(A: Sparse, weights: Floats) -> Floats:
@@ -17,8 +22,33 @@ def _combination(A: Sparse, weights: Floats) -> Floats:
     return np.asarray(by_column @ weights)
 
 
+def _side_by_side(
+    first: Callable[[], Floats], second: Callable[[], Floats]
+) -> tuple[Floats, Floats]:
+    """SciPy's kernels release the GIL. What the other thread fails to do is done again here."""
+    done: list[Floats] = []
+
+    def attempt() -> None:
+        with contextlib.suppress(Exception):
+            done.append(first())
+
+    thread = threading.Thread(target=attempt)
+    try:
+        thread.start()
+    except RuntimeError:
+        return first(), second()
+    try:
+        other = second()
+    finally:
+        thread.join()
+    return done[0] if done else first(), other
+
+
 def both_products(A: Sparse, x: Floats, y: Floats, threads: int) -> tuple[Floats, Floats]:
-    """A x and Aᵀy."""
-    if A.format == "csr":
-        return A @ x, _combination(A, y)
-    return _combination(A, x), A.T @ y
+    """A x and Aᵀy, on one thread if `threads` is 1."""
+    by_line, across, along = (A, x, y) if A.format == "csr" else (A.T, y, x)
+    if threads != 1 and A.nnz > _MANY_ENTRIES:
+        pair = _side_by_side(lambda: by_line @ across, lambda: _combination(A, along))
+    else:
+        pair = by_line @ across, _combination(A, along)
+    return pair if A.format == "csr" else (pair[1], pair[0])

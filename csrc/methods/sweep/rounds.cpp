@@ -1,18 +1,24 @@
 #include "methods/sweep/rounds.hpp"
 
 #include <cmath>
-#include <cstdio>
 
 #include "methods/sweep/sweeper.hpp"
-
-#define K(name, value) run_.probe.setting(name, value)
 
 namespace poslp::detail {
 namespace {
 
-constexpr double kLongCertificate = 2e7;  // entries: some 50 ms
+constexpr double kUsualOmega = 0.5;
+constexpr double kBatch = 12;           // sweeps between two changes of the penalty
+constexpr std::int64_t kWarmAge = 2;    // the rounds that a warm start is taken to have behind it
+constexpr double kOutsideWeight = 0.1;  // the error per unit of gain outside the working set
+// An averaging window holds this share of all sweeps so far, and should bring this fall in error.
+constexpr double kWindowShare = 0.1, kExpectedDecay = 0.4;
+constexpr std::int64_t kFirstRestart = 4;  // before this round, the working set moves too much
+constexpr double kFirstCalibration = 0.5, kMaxCalibration = 3;
+// The work between certificates, in units of one; less for a long one, of some 50 ms or more.
+constexpr double kCertificateInterval = 12, kLongCertificateInterval = 5, kLongCertificate = 2e7;
 
-SweepState first_state(const SweepProblem& problem, SweepStart& start, Run& run_) {
+SweepState first_state(const SweepProblem& problem, SweepStart& start, Run& run) {
   const Lines& lines = problem.lines;
   SweepState state;
   state.value = std::move(start.value);
@@ -28,13 +34,14 @@ SweepState first_state(const SweepProblem& problem, SweepStart& start, Run& run_
   for (Index i = 0; i < lines.width; ++i) {
     state.weight[i] = start.multiplier_size[i] / std::abs(rhs_at(problem, state, i));
   }
-  // A line's cost is shared among its constraints.
-  const Team& team = run_.workers.team();
+  // A line's cost is shared among its constraints. Where rows are free of lambda and groups, the
+  // penalty tends to end up near the same value whatever the data.
+  const Team& team = run.workers.team();
   const double count = team.sum(lines.count);
-  const double share = count / larger(team.sum(static_cast<double>(lines.entries())), count);
-  state.omega = start.is_warm && problem.scaled == 0 && !problem.has_groups()
-                    ? K("womega", 0.5)
-                    : larger(K("omega", 2) * share, K("minomega", 0));
+  state.omega = 2 * count / larger(team.sum(static_cast<double>(lines.entries())), count);
+  if (problem.scaled == 0 && !problem.has_groups()) {
+    state.omega = start.is_warm ? kUsualOmega : larger(state.omega, 0.6 * kUsualOmega);
+  }
   return state;
 }
 
@@ -52,8 +59,7 @@ class Rounds {
     const Lines& all = problem.lines;
     pricing_cost_ = run.workers.team().mean(static_cast<double>(all.entries()) + 8.0 * all.count) +
                     12.0 * all.width;
-    calibration_ = K("cal", 0.5);
-    if (start.is_warm) rounds_ = K("wage", 0);
+    if (start.is_warm) rounds_ = kWarmAge;
     working_.refresh_residual(false);
     if (start.is_warm || problem.has_groups()) {
       working_.price_lines();
@@ -72,28 +78,25 @@ class Rounds {
       close_window();
       follow_lambda();
       const bool has_diverged = !std::isfinite(errors_.residual + errors_.slope);
-      const bool is_last = has_diverged || !run_.goes_on();
-      const bool due = is_last || certificate_is_due();
-      if (due) certify();
-      if (K("log", 0)) log(due);
-      if (due && (has_diverged || !run_.goes_on())) return std::move(state_);
+      if (has_diverged || !run_.goes_on() || certificate_is_due()) {
+        certify();
+        if (has_diverged || !run_.goes_on()) return std::move(state_);
+      }
       working_.price_lines();
     }
   }
 
  private:
   double inner_error() const { return (errors_.residual + errors_.slope) / errors_.objective; }
-  double estimate() const { return inner_error() + K("outerw", 0.1) * working_.outside_gain(); }
+  double estimate() const { return inner_error() + kOutsideWeight * working_.outside_gain(); }
 
   // Sweeps for about as long as the rest of a round takes, and longer as the working set settles.
   void sweep() {
     const double overhead = pricing_cost_ + working_.work();
     const auto age = static_cast<double>(rounds_);
-    const double affordable =
-        (K("alpha", 1) + K("agrow", 0.1) * age) * overhead / sweeper_.sweep_cost();
-    const double wanted = smaller(K("s0", 12) + K("sgrow", 8) * age,
-                                  larger(affordable, K("smin", 4) + K("smingrow", 1) * age));
-    const int batches = static_cast<int>(std::ceil(wanted / K("batch", 12)));
+    const double affordable = (1 + 0.1 * age) * overhead / sweeper_.sweep_cost();
+    const double wanted = clamped(affordable, 4 + age, 12 + 8 * age);
+    const int batches = static_cast<int>(std::ceil(wanted / kBatch));
     for (int batch = 1; batch <= batches && monitor_.running(); ++batch) {
       const int count = static_cast<int>(std::ceil(wanted / batches));
       errors_ = sweeper_.sweep(count);
@@ -101,11 +104,11 @@ class Rounds {
       work_ += count * sweeper_.sweep_cost();
       const double change = penalty_change();
       state_.omega *= change;
-      if (batch == batches || time_runs_out(count * sweeper_.sweep_cost()) ||
-          inner_error() < K("inner", 0.02) * working_.outside_gain() ||
-          inner_error() * calibration_ < K("inner2", 0.5) * monitor_.eps()) {
+      const bool is_held_back = inner_error() < 0.02 * working_.outside_gain();
+      const bool looks_done = inner_error() * calibration_ < 0.5 * monitor_.eps();
+      if (batch == batches || is_held_back || looks_done ||
+          time_runs_out(count * sweeper_.sweep_cost()))
         break;
-      }
       sweeper_.scale_penalty(change);
     }
     work_ += overhead;
@@ -113,19 +116,19 @@ class Rounds {
 
   // A higher penalty trades residual error for slope error; they do best when equal.
   double penalty_change() const {
-    const double ratio = K("bal", 1) * errors_.residual / errors_.slope;
-    if (rounds_ < K("adjfrom", 1) || std::isnan(ratio)) return 1;
-    const double change = std::pow(clamped(ratio, 1 / K("clip", 4), K("clip", 4)), K("pow", 0.5));
+    const double ratio = errors_.residual / errors_.slope;
+    if (rounds_ == 0 || std::isnan(ratio)) return 1;
+    const double change = clamped(std::sqrt(ratio), 0.5, 2);
     return clamped(state_.omega * change, 1e-15, 1e15) / state_.omega;
   }
 
   // Iterates may circle the optimum, and the random order feeds that motion. Where the error has
   // not fallen over a window, its average is the better place to go on from.
   void close_window() {
-    if (static_cast<double>(state_.window) < larger(K("win", 0.1) * sweeps_, 1)) return;
-    const bool is_circling = rounds_ >= K("restart", 4) &&
-                             inner_error() > K("decay", 0.4) * window_error_ &&
-                             inner_error() > K("rout", 0.1) * working_.outside_gain();
+    if (static_cast<double>(state_.window) < larger(kWindowShare * sweeps_, 1)) return;
+    const bool is_circling = rounds_ >= kFirstRestart &&
+                             inner_error() > kExpectedDecay * window_error_ &&
+                             inner_error() > kOutsideWeight * working_.outside_gain();
     window_error_ = inner_error();
     const double share = 1 / static_cast<double>(std::exchange(state_.window, 0));
     const auto close = [&](double& value, double& sum) {
@@ -166,8 +169,9 @@ class Rounds {
   // When it looks as if it would do, and else often enough to show progress at little cost. On a
   // large problem someone is waiting, and would lose more to an interrupt.
   bool certificate_is_due() const {
-    const double interval = certificate_cost() < kLongCertificate ? K("overdue", 12) : 5;
-    return !(estimate() * calibration_ > K("trust", 1) * monitor_.eps()) ||
+    const double interval =
+        certificate_cost() < kLongCertificate ? kCertificateInterval : kLongCertificateInterval;
+    return !(estimate() * calibration_ > monitor_.eps()) ||
            work_ - certified_at_ > interval * certificate_cost() ||
            time_runs_out(2 * certificate_cost());
   }
@@ -175,22 +179,7 @@ class Rounds {
   void certify() {
     certify_(state_, working_);
     certified_at_ = work_;
-    calibration_ = smaller(monitor_.error() / estimate(), K("maxcal", 3));
-  }
-
-  void log(bool due) const {
-    Index support = 0, active = 0;
-    for (const Index j : working_.lines()) support += state_.value[j] > 0;
-    for (const double w : state_.multiplier) active += w != 0;
-    std::printf(
-        "r%3ld it%5ld p%6.1f W %6d x %5d (%.3f %.3f) sup %6d act %5d om %.1e res %.1e slope %.1e "
-        "outer %.1e %s err %.1e obj %.7g bound %.7g viol %.1e l %g\n",
-        rounds_, monitor_.iterations(), monitor_.passes(), sweeper_.lines().count,
-        sweeper_.lines().width, 1.0 * working_.entries() / problem_.lines.entries(),
-        1.0 * sweeper_.lines().entries() / problem_.lines.entries(), support, active, state_.omega,
-        errors_.residual / errors_.objective, errors_.slope / errors_.objective,
-        working_.outside_gain(), due ? "*" : " ", monitor_.error(), monitor_.objective(),
-        monitor_.bound(), monitor_.progress().violation, state_.lambda);
+    calibration_ = smaller(monitor_.error() / estimate(), kMaxCalibration);
   }
 
   const SweepProblem& problem_;
@@ -203,7 +192,7 @@ class Rounds {
   Sweeper::Errors errors_;
   std::int64_t rounds_ = 0;
   double sweeps_ = 0, window_error_ = kInfinity, weighed_lambda_;
-  double calibration_ = 1;  // the certified error per unit of the estimate
+  double calibration_ = kFirstCalibration;  // the certified error per unit of the estimate
   double pricing_cost_ = 0, work_ = 0, certified_at_ = 0;
 };
 

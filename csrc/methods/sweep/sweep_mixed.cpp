@@ -88,7 +88,8 @@ void sweep_columns(const MixedModel& model, Run& run) {
       load > 0) {
     start.lambda = load;
   }
-  for (double& value : start.multiplier_size) value *= run.probe.setting("mshare", 8);
+  // The price gathers on a part of the packing rows.
+  for (double& value : start.multiplier_size) value *= 8;
   const auto certify_state = [&](const SweepState& state, const WorkingSet&) {
     certify(workers, run.monitor, model, state.value, state.multiplier);
   };

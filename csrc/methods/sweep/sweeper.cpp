@@ -5,9 +5,21 @@
 
 #include "sparse/product.hpp"
 
-#define K(name, value) run_.probe.setting(name, value)
-
 namespace poslp::detail {
+
+namespace {
+
+// Blocks are shuffled before every sweep: in a fixed or alternating order, iterates can diverge.
+constexpr Index kBlocks = 64, kLeastBlock = 4, kLongestBlock = 128;
+constexpr double kRelaxation = 1.1;  // of each step; 1.3 keeps iterates circling
+// A constraint with more relative slack than this counts for less in a line's curvature.
+constexpr double kNearSlack = 0.02, kSlackStiffness = 0.5;
+constexpr int kMaxShards = 64, kMaxMerges = 32;
+constexpr double kMergeCostPerConstraint = 3, kMergeOverhead = 20000;  // per shard, in entries
+// Just over a half, which keeps the sum of all shards' corrections from doubling the one needed.
+constexpr double kDampingPerShard = 0.55, kMaxDamping = 1.6;
+
+}  // namespace
 
 Sweeper::Sweeper(const SweepProblem& problem, Run& run)
     : problem_(problem), run_(run), random_(run.options.seed + run.workers.team().rank) {}
@@ -50,8 +62,7 @@ void Sweeper::copy_working_lines(std::span<const Index> chosen, Values value) {
 
 void Sweeper::cut_blocks() {
   const Lines lines = this->lines();
-  const Index most =
-      std::clamp<Index>(lines.count / K("blocks", 64), K("minblock", 4), K("maxblock", 128));
+  const Index most = std::clamp<Index>(lines.count / kBlocks, kLeastBlock, kLongestBlock);
   block_starts_.assign(1, 0);
   if (problem_.has_groups()) {
     group_ends_.resize(lines.count);
@@ -76,23 +87,37 @@ void Sweeper::cut_blocks() {
   block_starts_.push_back(lines.count);
 }
 
+// Shards that all meet a constraint between two merges all correct it, and overshoot together. So a
+// constraint is damped by how many others are likely to have been at it, and the shards are only as
+// many as keep that low. All of this follows from the data, never from the number of threads.
 void Sweeper::plan_shards() {
-  constexpr int kMaxShards = 64;
   const Team& team = run_.workers.team();
-  sweep_cost_ = team.mean(2.0 * static_cast<double>(lines().entries()) + 12.0 * lines().count) +
-                2.0 * lines().width;
-  shards_ = merges_ = 1;
-  damping_ = 1;
-  const double merges = K("merges", 8);
-  while (2 * shards_ <= kMaxShards &&
-         sweep_cost() >=
-             2 * shards_ * merges * (K("mcost", 8) * lines().width + K("mfix", 10000))) {
-    shards_ *= 2;
+  const Lines lines = this->lines();
+  const auto entries = static_cast<double>(lines.entries());
+  sweep_cost_ = team.mean(2 * entries + 12.0 * lines.count) + 2.0 * lines.width;
+  const double merge_cost = kMergeCostPerConstraint * lines.width + kMergeOverhead;
+  const double mean_degree = team.sum(entries) / std::max(lines.width, 1);
+  const auto damping_of = [&](double degree, int shards, int merges) {
+    const int all = shards * team.size;
+    return 1 - kDampingPerShard * (all - 1) * std::expm1(-degree / (all * merges));
+  };
+  shards_ = 1;
+  merges_ = team.is_shared() ? 8 : 1;
+  for (int shards = 2; shards <= kMaxShards; shards *= 2) {
+    const int merges = static_cast<int>(smaller(sweep_cost_ / (shards * merge_cost), kMaxMerges));
+    if (merges < 2 || damping_of(mean_degree, shards, merges) > kMaxDamping) break;
+    shards_ = shards;
+    merges_ = merges;
   }
-  if (shards_ > 1 || team.is_shared()) {
-    merges_ = static_cast<int>(merges);
-    damping_ = K("damp", 1.3);
-  }
+  undamped_.assign(has_copies() ? lines.width : 0, 0.0);
+  if (!has_copies()) return;
+  Lines pattern = lines;
+  pattern.value = nullptr;
+  combine_lines(run_.workers, pattern, Vector(lines.count, 1.0), undamped_);
+  team.sum_each(undamped_);
+  run_.workers.for_each(Shards(lines.width, 16), [&](Index i) {
+    undamped_[i] = 1 / damping_of(larger(undamped_[i] - 1, 0), shards_, merges_);
+  });
 }
 
 template <class Cell>
@@ -113,7 +138,7 @@ void Sweeper::load_constraints(const SweepState& state, Copies<Cell>& cells) {
     const double penalty = state.omega * state.weight[i];
     Cell cell;
     cell.trial = state.multiplier[i] + penalty * state.residual[i];
-    cell.penalty = problem_.sign * damping_ * penalty;
+    cell.penalty = problem_.sign * penalty / undamped(k);
     if constexpr (std::is_same_v<Cell, BoxedCell>) {
       cell.cap = bound_at(problem_.cap, i);
       cell.penalty_times_range = penalty * bound_at(problem_.range, i);
@@ -129,13 +154,13 @@ void Sweeper::load_constraints(const SweepState& state, Copies<Cell>& cells) {
 template <class Cell>
 void Sweeper::set_reach(const SweepState& state, const Buffer<Cell>& cells) {
   const Lines lines = this->lines();
-  const double relax = K("relax", 1.1), idle = K("idle", 0.5), near = K("near", 0.02);
   Vector stiffness(lines.width);
   run_.workers.for_each(Shards(lines.width, 2), [&](Index k) {
     const Index i = constraint_ids_[k];
-    const bool is_near = multiplier_[k] != 0 ||
-                         slack_at(problem_, state, i) < near * std::abs(rhs_at(problem_, state, i));
-    stiffness[k] = cells[k].penalty * (is_near ? 1 : idle) / relax;
+    const bool is_near =
+        multiplier_[k] != 0 ||
+        slack_at(problem_, state, i) < kNearSlack * std::abs(rhs_at(problem_, state, i));
+    stiffness[k] = cells[k].penalty * (is_near ? 1 : kSlackStiffness) / kRelaxation;
   });
   run_.workers.for_each(lines.shards(), [&, lines, has_groups = problem_.has_groups()](Index k) {
     const double curvature = lines.sum(k, [&](Index i, double a) { return a * a * stiffness[i]; });
@@ -172,8 +197,8 @@ void Sweeper::merge(Copies<Cell>& cells) {
     for (const auto& copy : cells) change += copy[i].trial - merged_[i];
     return change;
   };
-  const auto apply = [&, undamped = 1 / damping_](Index i, double change) {
-    merged_[i] += change * undamped;
+  const auto apply = [&](Index i, double change) {
+    merged_[i] += change * undamped_[i];
     for (auto& copy : cells) copy[i].trial = merged_[i];
   };
   const Workers& workers = run_.workers;
@@ -190,9 +215,7 @@ void Sweeper::merge(Copies<Cell>& cells) {
 // piecewise linear in lambda, so Newton's method ends there in a few steps.
 template <class Cell>
 void Sweeper::step_lambda(Buffer<Cell>& cells) {
-  const auto rate = [&, scale = -1 / damping_](Index i) {
-    return scale * cells[i].penalty * rhs_[i];
-  };
+  const auto rate = [&](Index i) { return -undamped(i) * cells[i].penalty * rhs_[i]; };
   double change = 0;
   for (Index last_count = -1, steps = 0; steps < 50; ++steps) {
     double cost = 0, slope = 0;
@@ -275,9 +298,10 @@ Sweeper::Errors Sweeper::sweep(int count) {
     for (int k = 0; k < count && run_.monitor.next_iteration(); ++k, ++sweeps_) {
       errors.slope = sweep_once(cells);
     }
-    errors.residual = damping_ * workers.sum(Shards(lines().width, 2), [&](Index i) {
+    errors.residual = workers.sum(Shards(lines().width, 2), [&](Index i) {
       const auto& cell = cells[0][i];
-      return std::abs(multiplier_[i] * (cell.multiplier() - multiplier_[i]) / cell.penalty);
+      return std::abs(multiplier_[i] * (cell.multiplier() - multiplier_[i]) /
+                      (cell.penalty * undamped(i)));
     });
   });
   double own_parts[] = {errors.slope, workers.sum(Shards(lines().count), [&](Index k) {

@@ -42,6 +42,7 @@ class Sweeper {
   void copy_working_lines(std::span<const Index> lines, Values value);
   void cut_blocks();
   void plan_shards();
+  double undamped(Index i) const { return has_copies() ? undamped_[i] : 1; }
   bool has_copies() const { return merges_ > 1; }
   template <class Cell>
   void load_constraints(const SweepState& state, Copies<Cell>& cells);
@@ -72,10 +73,10 @@ class Sweeper {
   std::int64_t sweeps_ = 0;
 
   // Each shard sweeps its own copy of the constraints, and the copies are merged `merges_` times a
-  // sweep. A shard counts its own steps `damping_` times, to allow for those of the others.
+  // sweep. A shard counts its own steps 1 / undamped(i) times, to allow for those of the others.
   int shards_ = 1, merges_ = 1;
-  double damping_ = 1, sweep_cost_ = 0;
-  Vector merged_;
+  double sweep_cost_ = 0;
+  Vector merged_, undamped_;
 };
 
 }  // namespace poslp::detail

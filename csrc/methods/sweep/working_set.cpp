@@ -1,13 +1,19 @@
 #include "methods/sweep/working_set.hpp"
 
+#include <atomic>
 #include <cmath>
-
-#define K(name, value) run_.probe.setting(name, value)
 
 namespace poslp::detail {
 namespace {
 
 constexpr double kTiny = 1e-300;
+
+constexpr double kFirstLines = 4;  // per constraint, for a cover
+// Beyond the lines that are in use or would gain, a set has spare ones: a share, and about a basis.
+// New lines are limited to a few bases, since early prices make most lines look good.
+constexpr double kRoomToGrow = 1.2, kMostNewLines = 3;
+// A constraint is near if its slack is within so many of its own last moves and of typical ones.
+constexpr double kOwnMoves = 3, kTypicalMoves = 5, kLeastMargin = 0.01, kUselessMargin = 0.9;
 
 // From [0, 1), the same for a line in every run. It breaks ties, of which 0/1 data is full.
 double jitter(Index j) { return static_cast<std::uint32_t>(j) * 0x9e3779b9u * 0x1p-32; }
@@ -85,8 +91,8 @@ void WorkingSet::guess_lines(Values multiplier_size) {
   // A packing is full long before a cover is complete.
   const double length = static_cast<double>(lines.entries()) / lines.count;
   const bool is_packing = problem_.sign < 0 && problem_.scaled == 0;
-  choose_best(64 + (is_packing ? K("firstp", 4) / length : K("firstc", 4)) * lines.width /
-                       run_.workers.team().size);
+  choose_best(64 +
+              kFirstLines * lines.width / (is_packing ? length : 1) / run_.workers.team().size);
 }
 
 // A score is the relative reduced cost: negative for a line that would gain from rising.
@@ -152,52 +158,60 @@ void WorkingSet::price_lines() {
   };
   const auto [wanted, gain] = workers.reduce(Shards(lines.count), tally, std::plus<>());
   const Team& team = workers.team();
-  double totals[] = {used, gain, static_cast<double>(lines.count)};
+  double totals[] = {used, gain};
   team.sum_each(totals);
-  const auto [all_used, all_gain, all_count] = totals;
+  const auto [all_used, all_gain] = totals;
   if (problem_.has_groups()) active = all_used;
   const double basis = larger(smaller(active, all_used), 1);
   outside_gain_ = 2 * all_gain / basis;
-  // Where few lines are in use, pricing costs more than sweeping some spare ones.
-  const double spare = clamped(std::sqrt(all_count / (K("spare", 16) * larger(all_used, 1))),
-                               K("minextra", 1), K("maxextra", 3));
-  choose_best(32 + smaller((1 + K("grow", 0.2)) * wanted + spare * basis / team.size,
-                           used + K("cap", 3) * larger(active, all_used) / team.size));
+  choose_best(32 + smaller(kRoomToGrow * wanted + basis / team.size,
+                           used + kMostNewLines * larger(active, all_used) / team.size));
+}
+
+Index WorkingSet::tightest_constraint(Index j) const {
+  Index tightest = problem_.lines.index[problem_.lines.start[j]];
+  double least = kInfinity;
+  problem_.lines.for_each(j, [&](Index i, double a) {
+    const double room = slack_at(problem_, state_, i) / std::abs(a);
+    if (room < least) std::tie(least, tightest) = std::pair(room, i);
+  });
+  return tightest;
 }
 
 Buffer<Index> WorkingSet::near_constraints() {
   const Lines& lines = problem_.lines;
   const Workers& workers = run_.workers;
-  const double own = K("own", 3),
-               margin = K("margin", 5) * typical_movement_ + K("minmargin", 0.01);
-  const bool keeps_all = !(margin < K("maxmargin", 0.9));
+  const double margin = kTypicalMoves * typical_movement_ + kLeastMargin;
+  const bool keeps_all = !(margin < kUselessMargin);
   enum : std::uint8_t { kNear = 1, kTouched = 2, kForced = 4 };
-  Buffer<std::uint8_t> marks(lines.width);
-  std::uint8_t* const mark = marks.data();
+  std::vector<std::atomic<std::uint8_t>> marks(lines.width);
+  std::atomic<std::uint8_t>* const mark = marks.data();
   workers.for_each(Shards(lines.width, 3), [&](Index i) {
     const double slack = slack_at(problem_, state_, i);
-    const bool is_near =
-        keeps_all || slack < own * movement_[i] + margin * std::abs(rhs_at(problem_, state_, i));
+    const bool is_near = keeps_all || slack < kOwnMoves * movement_[i] +
+                                                  margin * std::abs(rhs_at(problem_, state_, i));
     const bool is_forced =
         state_.multiplier[i] != 0 || slack < 0 || (keeps_all && i < problem_.scaled);
-    mark[i] = (is_near ? kNear : 0) | (is_forced ? kForced | kNear : 0);
+    mark[i].store((is_near ? kNear : 0) | (is_forced ? kForced | kNear : 0),
+                  std::memory_order_relaxed);
   });
-  entries_ = 0;
-  for (const Index j : chosen_) {
-    if ((j & 0xfff) == 0xfff) workers.poll();
+  // Threads may mark the same constraint, but only in the same way: a near one as touched,
+  // and any other as forced.
+  const auto raise = [=](Index i, std::uint8_t flag) {
+    const std::uint8_t seen = mark[i].load(std::memory_order_relaxed);
+    if ((seen & (kNear | kTouched)) == kNear || flag == kForced)
+      mark[i].store(seen | flag, std::memory_order_relaxed);
+    return seen;
+  };
+  const double length = static_cast<double>(lines.entries()) / lines.count;
+  entries_ = static_cast<Offset>(workers.sum(Shards(count_of(chosen_), 4 + length), [&](Index k) {
+    const Index j = chosen_[k];
     std::uint8_t seen = 0;
-    lines.for_each(j, [&](Index i, double) { seen |= mark[i] |= kTouched; });
-    entries_ += lines.length(j);
-    if ((seen & kNear) || problem_.has_groups()) continue;
+    lines.for_each(j, [&](Index i, double) { seen |= raise(i, kTouched); });
     // With no constraint at all, nothing would end this line's step.
-    Index tightest = lines.index[lines.start[j]];
-    double least = kInfinity;
-    lines.for_each(j, [&](Index i, double a) {
-      const double room = slack_at(problem_, state_, i) / std::abs(a);
-      if (room < least) std::tie(least, tightest) = std::pair(room, i);
-    });
-    mark[tightest] |= kForced;
-  }
+    if (!(seen & kNear) && !problem_.has_groups()) raise(tightest_constraint(j), kForced);
+    return static_cast<double>(lines.length(j));
+  }));
   run_.monitor.count_entries(2 * entries_);
   const Team& team = workers.team();
   work_ = team.mean(4.0 * static_cast<double>(entries_) + 30.0 * count_of(chosen_));
@@ -205,7 +219,8 @@ Buffer<Index> WorkingSet::near_constraints() {
     // A higher mark never lacks what makes a lower one count.
     Vector shared(marks.begin(), marks.end());
     team.max_each(shared);
-    for (Index i = 0; i < lines.width; ++i) mark[i] = static_cast<std::uint8_t>(shared[i]);
+    for (Index i = 0; i < lines.width; ++i)
+      mark[i].store(static_cast<std::uint8_t>(shared[i]), std::memory_order_relaxed);
   }
   return workers.select(Shards(lines.width),
                         [&](Index i) { return mark[i] >= (kNear | kTouched); });
@@ -213,15 +228,7 @@ Buffer<Index> WorkingSet::near_constraints() {
 
 void WorkingSet::refresh_residual(bool note_movement) {
   const Lines lines = problem_.lines;
-  std::fill(scratch_.begin(), scratch_.end(), 0.0);
-  Offset entries = 0;
-  for (const Index j : chosen_) {
-    if ((j & 0xfff) == 0xfff) run_.workers.poll();
-    if (state_.value[j] == 0) continue;
-    lines.add_to(j, state_.value[j], scratch_.data());
-    entries += lines.length(j);
-  }
-  run_.monitor.count_entries(entries);
+  run_.monitor.count_entries(combine_lines(run_.workers, lines, state_.value, scratch_));
   run_.workers.team().sum_each(scratch_);
   const auto update = [&](Index begin, Index end) {
     Pair moved;

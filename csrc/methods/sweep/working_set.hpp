@@ -33,6 +33,7 @@ class WorkingSet {
  private:
   void score_lines();
   void score_groups();
+  Index tightest_constraint(Index j) const;
   void choose_best(double count);
 
   const SweepProblem& problem_;

@@ -1,0 +1,39 @@
+// poslp._native.kernels: the sparse products on their own, for the kernel benchmark.
+#include "bindings/arrays.hpp"
+#include "bindings/module.hpp"
+#include "sparse/matrix.hpp"
+#include "sparse/product.hpp"
+
+namespace poslp::python {
+namespace {
+
+// A x, or A'y, prepared as the methods prepare it.
+class PreparedProduct {
+ public:
+  PreparedProduct(const HeldMatrix& held, bool transposed, int threads)
+      : held_(held),
+        workers_(threads),
+        product_(workers_, detail::Access::storage(held_.matrix)
+                               ->lines(workers_, transposed ? Layout::csc : Layout::csr)) {}
+
+  void multiply(const Doubles& vector, py::array_t<double, py::array::c_style> out) const {
+    if (vector.size() != product_.lines().width || out.size() != product_.lines().count) {
+      throw InputError("the vectors do not fit the matrix");
+    }
+    product_.multiply(view(vector), {out.mutable_data(), static_cast<std::size_t>(out.size())});
+  }
+
+ private:
+  HeldMatrix held_;
+  detail::Workers workers_;
+  detail::Product product_;
+};
+
+const Submodule kKernels("kernels", [](py::module_& module) {
+  py::class_<PreparedProduct>(module, "Product", py::module_local())
+      .def(py::init<const HeldMatrix&, bool, int>())
+      .def("multiply", &PreparedProduct::multiply);
+});
+
+}  // namespace
+}  // namespace poslp::python
