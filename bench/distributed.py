@@ -34,6 +34,10 @@ def _peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
+def _settings(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in ("method", "eps", "max_iterations")}
+
+
 def _run_rank(options: argparse.Namespace) -> None:
     with Ranks(None).acting_as_one() as ranks:
         idle = _peak_megabytes()
@@ -43,7 +47,7 @@ def _run_rank(options: argparse.Namespace) -> None:
             ranks.meet()
             ranks.collectives = ranks.bytes_given = 0
             began = time.perf_counter()
-            result = solve_on(ranks, block, eps=options.eps, method=options.method, threads=1)
+            result = solve_on(ranks, block, threads=1, **_settings(options))
             seconds.append(time.perf_counter() - began)
             if len(seconds) == 1:
                 memory = _peak_megabytes() - idle
@@ -61,10 +65,10 @@ def _run_rank(options: argparse.Namespace) -> None:
         print(json.dumps(row))
 
 
-def _launch(count: int, folder: str, method: str, eps: float, repeats: int) -> dict[str, Any]:
+def _launch(count: int, folder: str, settings: dict[str, Any]) -> dict[str, Any]:
     mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
     command = [mpiexec, "-n", str(count), sys.executable, "-m", __spec__.name, "--shards", folder]
-    command += ["--method", method, "--eps", str(eps), "--repeats", str(repeats)]
+    command += [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
     done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=3600)
     return dict(json.loads(done.stdout))
 
@@ -78,10 +82,10 @@ def _measure(family: str, options: argparse.Namespace) -> list[dict[str, Any]]:
         with tempfile.TemporaryDirectory() as folder:
             distributed.write_shards(folder, problem, count)
             repeats = options.repeats if is_timed else 1
-            row = _launch(count, folder, options.method, options.eps, repeats)
+            row = _launch(count, folder, _settings(options) | {"repeats": repeats})
         row["seconds"] = row["seconds"] if is_timed else np.nan
         row["speed_up"] = (rows[0] if rows else row)["seconds"] / row["seconds"]
-        rows.append(facts | {"method": options.method, "ranks": count} | row)
+        rows.append(facts | {"method": options.method, "eps": options.eps, "ranks": count} | row)
         shown = (
             f"{k}={v:.6g}" if isinstance(v, float) else f"{k}={v}" for k, v in rows[-1].items()
         )
@@ -97,6 +101,7 @@ def main() -> None:
     add("--ranks", nargs="+", type=int, default=[1, 2, 4])
     add("--method", default="auto")
     add("--eps", type=float, default=1e-3)
+    add("--max-iterations", type=int, default=10**9, help="to time a fixed amount of work")
     add("--repeats", type=int, default=3, help="the least time counts")
     add("--shards", help=argparse.SUPPRESS)
     options = parser.parse_args()

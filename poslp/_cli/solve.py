@@ -40,10 +40,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--warm-start", metavar="SOLUTION", help="resume from a JSON solution, matched by name")
     add("-o", "--output", metavar="PATH", help="save the solution: JSON, or CSV if PATH ends so")
     add("--plot", metavar="PATH", help="draw the objective and the bound (PNG, SVG or PDF)")
+    add("--mpi", action="store_true", help="solve on mpiexec's ranks; FILE may be a shard folder")
     arguments.add_progress_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.mpi:
+        from . import mpi
+
+        return mpi.run(options)
     problem, settings = prepare(options)
     with arguments.progress_callback(options) as callback:
         result = solve(problem, callback=callback, **settings)
@@ -52,19 +57,28 @@ def run(options: argparse.Namespace) -> int:
 
 def prepare(options: argparse.Namespace) -> tuple[PositiveLP, dict[str, Any]]:
     """The problem, and the keywords for `solve`. All that can fail early does."""
-    settings = {name: getattr(options, name) for name in _SETTINGS}
-    checked_options(**settings)
-    arguments.check_outputs(options.file, options.output, options.plot)
-    if options.plot is not None:
-        check_can_plot(options.plot)
-    saved = None if options.warm_start is None else Solution(options.warm_start)
+    settings, saved = checked_settings(options), check_files(options)
     problem = read(options.file, format=options.format, maximize=options.maximize)
     if saved is not None:
-        settings["warm_start"] = _start_from(saved, problem)
+        settings["warm_start"] = start_from(saved, problem)
     return problem, settings
 
 
-def _start_from(saved: Solution, problem: PositiveLP) -> Result:
+def checked_settings(options: argparse.Namespace) -> dict[str, Any]:
+    settings = {name: getattr(options, name) for name in _SETTINGS}
+    checked_options(**settings)
+    return settings
+
+
+def check_files(options: argparse.Namespace) -> Solution | None:
+    """Checks that the outputs can be written, and reads the warm start."""
+    arguments.check_outputs(options.file, options.output, options.plot)
+    if options.plot is not None:
+        check_can_plot(options.plot)
+    return None if options.warm_start is None else Solution(options.warm_start)
+
+
+def start_from(saved: Solution, problem: PositiveLP) -> Result:
     if saved.maximize != problem.maximize:
         flag = "--maximize" if saved.maximize else "--minimize"
         raise InputError(f"{saved.name} is a solution for the other sense; pass {flag}")

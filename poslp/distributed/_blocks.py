@@ -55,10 +55,12 @@ def block_starts(problem: Problem, count: int) -> list[int]:
 
 
 def columns_between(problem: AnyProblem, start: int, stop: int) -> AnyProblem:
+    if stop - start == width_of(problem):
+        return problem
     parts = parts_of(problem)
     for name, part in parts.items():
         if name in MATRICES:
-            parts[name] = part[:, start:stop]
+            parts[name] = part[:, start:stop].tocsc()  # Ranks work by column.
         elif part is not None and _is_by_column(problem, name):
             parts[name] = part[start:stop]
     return type(problem)(**parts)
@@ -79,6 +81,9 @@ def joined(blocks: Sequence[Problem]) -> Problem:
             parts[name] = [text for piece in pieces for text in piece or ()] if is_named else None
         elif _is_by_column(blocks[0], name) and any(piece is not None for piece in pieces):
             parts[name] = np.concatenate(
-                [np.full(width, _ABSENT[name]) if piece is None else piece for piece, width in given]
+                [
+                    np.full(width, _ABSENT[name]) if piece is None else piece
+                    for piece, width in given
+                ]
             )
     return type(blocks[0])(**parts)
