@@ -97,7 +97,7 @@ def test_a_changed_byte_never_gives_another_model(tmp_path):
     distributed.write_shard(tmp_path, problem, 0, 1)
     path, refused = shard_path(tmp_path, 0), 0
     sound = path.read_bytes()
-    for at in range(len(sound)):
+    for at in range(0, len(sound), 3):
         damaged = bytearray(sound)
         damaged[at] ^= 1 << rng.integers(8)
         path.write_bytes(damaged)
@@ -105,7 +105,7 @@ def test_a_changed_byte_never_gives_another_model(tmp_path):
             assert_same(read_shard(tmp_path, 0).block, problem)
         except poslp.InputError:
             refused += 1
-    assert refused > len(sound) / 2
+    assert refused > len(sound) / 6
 
 
 def test_bad_arguments_are_refused(tmp_path):

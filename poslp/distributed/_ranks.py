@@ -9,6 +9,7 @@ import os
 import pickle
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -27,6 +28,7 @@ Comm: TypeAlias = Any  # mpi4py.MPI.Intracomm
 Value = TypeVar("Value")
 
 FRAME_VALUES = 15
+_NAP_SECONDS = 2e-5
 _PIECE_BYTES = 2**30  # MPI before version 4 counts in 32 bits
 # A frame's first number tells the step: one of these, or the length and operation of a reduction.
 _FAILED, _MEET, _GATHER, _END = -1, -2, -3, -4
@@ -58,6 +60,7 @@ class Ranks(Columns):
         self.size: int = self.comm.Get_size()
         self.has_interrupt = False  # a Ctrl-C that is held back
         self.collectives = self.bytes_given = 0  # by frames and reductions
+        self._is_crowded = False  # whether ranks outnumber cores anywhere; the same on all
         self._frame = np.zeros(1 + FRAME_VALUES)
         self._frames = np.zeros((self.size, 1 + FRAME_VALUES))
 
@@ -98,9 +101,17 @@ class Ranks(Columns):
         if self.has_interrupt:
             raise KeyboardInterrupt
 
+    def _wait(self, request: Any) -> None:
+        """MPI's own wait spins through its time slice, even if the awaited rank needs the core."""
+        try:
+            while self._is_crowded and not request.Test():
+                time.sleep(_NAP_SECONDS)
+        finally:
+            request.Wait()
+
     def _send_frame(self, step: int) -> None:
         self._frame[0] = step
-        self.comm.Allgather(self._frame, self._frames)
+        self._wait(self.comm.Iallgather(self._frame, self._frames))
         self.collectives += 1
         self.bytes_given += self._frame.nbytes
 
@@ -146,8 +157,11 @@ class Ranks(Columns):
                 values[:] = combine.accumulate(self._frames[:, 1 : 1 + length])[-1]
         else:
             self._exchange(2 * length + is_sum)
-            mpi = self._mpi
-            self.comm.Allreduce(mpi.IN_PLACE, values, mpi.SUM if is_sum else mpi.MAX)
+            arguments = self._mpi.IN_PLACE, values, self._mpi.SUM if is_sum else self._mpi.MAX
+            if self._is_crowded:
+                self._wait(self.comm.Iallreduce(*arguments))
+            else:
+                self.comm.Allreduce(*arguments)
             self.collectives += 1
             self.bytes_given += values.nbytes
         return self.has_interrupt
@@ -198,12 +212,17 @@ class Ranks(Columns):
         if difference := self.disagreement(facts):
             raise InputError(difference)
 
-    def fair_threads(self) -> int:
-        """The available threads, shared among the ranks that may run on the same cores."""
-        cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else {0}
+    def share_cores(self) -> int:
+        """This rank's threads: those available, divided among ranks on the same cores."""
+        cores = (
+            os.sched_getaffinity(0)
+            if hasattr(os, "sched_getaffinity")
+            else set(range(os.cpu_count() or 1))
+        )
         host = self._mpi.Get_processor_name()
         places = self.gather((host, cores))
         rivals = sum(name == host and not cores.isdisjoint(theirs) for name, theirs in places)
+        self._is_crowded = self.total(float(rivals > len(cores))) > 0
         if os.environ.get("OMP_NUM_THREADS"):
             return core.available_threads()
         return max(1, core.available_threads() // rivals)

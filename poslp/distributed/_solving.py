@@ -47,7 +47,13 @@ def solve(
         settings: dict[str, Any] = {"eps": eps, "method": method, "schedule": schedule}
         settings |= {"threads": threads, "time_limit": time_limit, "seed": seed}
         result = solve_on(
-            ranks, local_problem, warm_start, callback, verbose, max_iterations=max_iterations, **settings
+            ranks,
+            local_problem,
+            warm_start,
+            callback,
+            verbose,
+            max_iterations=max_iterations,
+            **settings,
         )
         if result.status == "interrupted":
             ranks.has_interrupt = False
@@ -66,7 +72,7 @@ def solve_on(
     options = checked_options(**settings)
     if options.method not in _METHODS:
         raise InputError(
-            f"method is {options.method!r}; on several ranks it must be one of {', '.join(_METHODS)}"
+            f"method is {options.method!r}; on several ranks, use one of {', '.join(_METHODS)}"
         )
     facts = row_facts(block) | {name: getattr(options, name) for name in _SHARED_OPTIONS}
     facts["the kind of warm_start"] = "an x" if warm_start is not None else "none"
@@ -74,7 +80,7 @@ def solve_on(
         facts["the kind of warm_start"] = "a Result"
         facts |= {f"warm_start.{name}": fact for name, fact in _dual_facts(warm_start).items()}
     ranks.require_same(facts)
-    fair_threads = ranks.fair_threads()
+    fair_threads = ranks.share_cores()
     team = Team(ranks.rank, ranks.size, ranks.reduce)
     options = replace(options, threads=options.threads or fair_threads, team=team)
     return solve_with(
