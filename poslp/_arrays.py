@@ -1,5 +1,6 @@
 """Turns what callers pass into checked float64 vectors and matrices, leaving it unchanged."""
 
+import copy
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -72,7 +73,9 @@ def native_matrix(A: Sparse, threads: int = 0) -> core.Matrix:
 
 def with_values(A: Sparse, values: Floats) -> Sparse:
     """A matrix that shares the pattern of `A`."""
-    matrix = (sp.csc_array if A.format == "csc" else sp.csr_array)(A.shape)
+    # SciPy's constructors cost as much as a small solve.
+    kind = sp.csc_array if A.format == "csc" else sp.csr_array
+    matrix = copy.copy(A) if type(A) is kind else kind(A.shape)
     matrix.indptr, matrix.indices, matrix.data = A.indptr, A.indices, values
     return matrix
 

@@ -5,6 +5,7 @@ namespace poslp::detail {
 namespace {
 
 constexpr Index kPollMask = 0xfff;
+constexpr Index kSample = 48;
 
 Buffer<Index> uncovered(const Workers& workers, const DualPair& pair, Values covered) {
   return workers.select(Shards(count_of(covered)), [&](Index i) {
@@ -69,10 +70,16 @@ Offset repair_cover(const Workers& workers, const DualPair& pair, MutableValues 
       const Choice choice = cheapest(pair, i, x, [&](Index j, double a) {
         const double step = deficit / a;
         if (x[j] == 0) return cost[j] / a;
-        read += variables.length(j);
-        const double closed = variables.sum(j, [&](Index k, double entry) {
-          return clamped(-surplus[k], 0, entry * step) / larger(demand[k], 1e-300);
-        });
+        // A hub lies in many open constraints, so it is judged by a sample of its own.
+        const Offset stride = 1 + variables.length(j) / kSample;
+        double closed = 0;
+        for (Offset at = variables.start[j] + i % stride; at < variables.start[j + 1];
+             at += stride, ++read) {
+          const Index k = variables.index[at];
+          const double most = variables.value ? variables.value[at] * step : step;
+          closed += k == i ? 0 : clamped(-surplus[k], 0, most) / larger(demand[k], 1e-300);
+        }
+        closed = closed * static_cast<double>(stride) + deficit / demand[i];
         return cost[j] * step / (closed * demand[i]);
       });
       if (choice.variable < 0) break;

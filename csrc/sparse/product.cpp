@@ -4,6 +4,11 @@
 #include <numeric>
 
 namespace poslp::detail {
+namespace {
+
+constexpr Index kProductWindow = 384;  // short lines that fit the nearest cache
+
+}  // namespace
 
 void multiply(const Workers& workers, const Lines& lines, Values x, MutableValues out) {
   workers.for_ranges(lines.shards(), [=](Index begin, Index end) {
@@ -68,7 +73,10 @@ Product::Product(const Workers& workers, const Lines& lines)
     : workers_(workers), lines_(lines), order_(lines.count) {
   workers.for_ranges(lines.shards(), [&](Index begin, Index end) {
     std::iota(order_.begin() + begin, order_.begin() + end, begin);
-    sort_by_length(lines, std::span(order_).subspan(begin, end - begin));
+    for (Index first = begin, count; first < end; first += count) {
+      count = std::min(kProductWindow, end - first);
+      sort_by_length(lines, std::span(order_).subspan(first, count));
+    }
   });
 }
 
@@ -76,11 +84,13 @@ void Product::multiply_shard(Index begin, Index end, const double* x, double* ou
   const Lines lines = lines_;
   const Index* const order = order_.data();
   // The hardware cannot guess the order, so the window that comes next is fetched meanwhile.
-  const Index ahead = std::min(end, lines.count - kSortWindow);
+  const Index ahead = std::min(end, lines.count - kProductWindow);
   for (Index k = begin; k < end; ++k) {
     if (k < ahead) {
-      POSLP_PREFETCH(lines.index + lines.start[k + kSortWindow]);
-      POSLP_PREFETCH(out + k + kSortWindow);
+      const Offset next = lines.start[k + kProductWindow];
+      POSLP_PREFETCH(lines.index + next);
+      POSLP_PREFETCH(out + k + kProductWindow);
+      if (lines.value != nullptr) POSLP_PREFETCH(lines.value + next);
     }
     out[order[k]] = lines.dot(order[k], x);
   }

@@ -8,17 +8,20 @@ import numpy as np
 
 from .._arrays import Floats, Sparse
 
-_FEW_ENTRIES = 30_000  # below this, a plain product is quickest
+_FEW_ENTRIES = 10_000  # below this, NumPy is done before SciPy has transposed
 _MANY_ENTRIES = 300_000  # above this, a second thread repays its start
 
 
 def _combination(A: Sparse, weights: Floats) -> Floats:
     """The weighted sum of the stored lines of `A`: rows of a CSR matrix, columns of a CSC one."""
+    width = A.shape[A.format == "csr"]
+    if A.nnz < _FEW_ENTRIES:
+        terms = A.data * np.repeat(weights, A.indptr[1:] - A.indptr[:-1])
+        return np.bincount(A.indices, terms, width).astype(np.float64, copy=False)
     by_column = A if A.format == "csc" else A.T
-    if A.nnz > _FEW_ENTRIES:
-        used = np.flatnonzero(weights != 0)
-        if 4 * used.size < weights.size and 4 * (A.indptr[used + 1] - A.indptr[used]).sum() < A.nnz:
-            return np.asarray(by_column[:, used] @ weights[used])
+    used = np.flatnonzero(weights != 0)
+    if 4 * used.size < weights.size and 4 * (A.indptr[used + 1] - A.indptr[used]).sum() < A.nnz:
+        return np.asarray(by_column[:, used] @ weights[used])
     return np.asarray(by_column @ weights)
 
 

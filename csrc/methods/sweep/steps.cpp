@@ -1,5 +1,6 @@
 #include "methods/sweep/steps.hpp"
 
+#include <array>
 #include <cmath>
 
 namespace poslp::detail {
@@ -15,21 +16,31 @@ POSLP_INLINE void apply_step(const Lines& lines, Index k, double step, Cell* cel
   lines.for_each(k, [=](Index i, double a) { cells[i].trial -= cells[i].penalty * (a * step); });
 }
 
-// A kLength other than 0 is the length of every line, in a 0/1 matrix.
-template <int kLength, class Cell>
+// A kLength other than 0 is the length of every line.
+template <int kLength, bool kWeighted, class Cell>
 void sweep_lines(const SweptLines swept, Index begin, Index end, Cell* cells, SweepTally& tally) {
   const Lines& lines = swept.lines;
-  const Index* at = lines.index + lines.start[begin];
-  Offset entries = lines.start[end] - lines.start[begin];
+  Offset first = lines.start[begin], entries = lines.start[end] - first;
+  // Many cells do not fit the cache, and are fetched some lines ahead.
+  constexpr Index kAhead = kLength > 3 ? 4 : 8, kCachedCells = 1 << 14;
+  const Index prefetch_end = lines.width > kCachedCells ? end - kAhead : 0;
   double slope_error = 0;
-  for (Index k = begin; k < end; ++k, at += kLength) {
+  for (Index k = begin; k < end; ++k, first += kLength) {
+    const Index* const at = lines.index + first;
+    const auto times_entry = [&](int t, double x) {
+      return kWeighted ? lines.value[first + t] * x : x;
+    };
     SweptVariable& variable = swept.variables[k];
     double slope = -variable.cost;
     if constexpr (kLength == 0) {
       slope += load_on(lines, k, cells);
     } else {
-      double other = cells[at[0]].multiplier();
-      for (int t = 1; t < kLength; ++t) (t % 2 ? slope : other) += cells[at[t]].multiplier();
+      if (k < prefetch_end) {
+        for (int t = 0; t < kLength; ++t) POSLP_PREFETCH(cells + at[kAhead * kLength + t]);
+      }
+      double other = times_entry(0, cells[at[0]].multiplier());
+      for (int t = 1; t < kLength; ++t)
+        (t % 2 ? slope : other) += times_entry(t, cells[at[t]].multiplier());
       slope += other;
     }
     double step = larger(slope * variable.reach, -variable.value);
@@ -42,12 +53,18 @@ void sweep_lines(const SweptLines swept, Index begin, Index end, Cell* cells, Sw
       apply_step(lines, k, step, cells);
       entries += lines.length(k);
     } else {
-      for (int t = 0; t < kLength; ++t) cells[at[t]].trial -= cells[at[t]].penalty * step;
+      for (int t = 0; t < kLength; ++t)
+        cells[at[t]].trial -= cells[at[t]].penalty * times_entry(t, step);
       entries += kLength;
     }
   }
   tally.entries += entries;
   tally.slope_error += slope_error;
+}
+
+template <bool kWeighted, class Cell, int... kLengths>
+constexpr auto sweeps_by_length(std::integer_sequence<int, kLengths...>) {
+  return std::array{&sweep_lines < kLengths, kWeighted && kLengths != 0, Cell > ...};
 }
 
 // Shifts value from each dearer line to the cheapest one that has room. As entries are not
@@ -92,6 +109,8 @@ void prefetch_block(const SweptLines& swept, Index first) {
   const Lines& lines = swept.lines;
   for (int k = 0; k < 3; ++k) {
     POSLP_PREFETCH(lines.index + std::min(lines.start[first] + 16 * k, lines.entries()));
+    if (lines.value)
+      POSLP_PREFETCH(lines.value + std::min(lines.start[first] + 8 * k, lines.entries()));
     POSLP_PREFETCH(swept.variables + std::min(first + 2 * k, lines.count));
   }
 }
@@ -120,14 +139,12 @@ SweepTally sweep_blocks(const Workers& workers, const SweptLines& swept,
       for (Index k = begin; k < end; ++k) swept.variables[k].sum += swept.variables[k].value;
       continue;
     }
-    static_assert(SweptLines::kLongestUnrolled == 8);
-    static constexpr decltype(&sweep_lines<0, Cell>) kByLength[] = {
-        sweep_lines<0, Cell>, sweep_lines<1, Cell>, sweep_lines<2, Cell>,
-        sweep_lines<3, Cell>, sweep_lines<4, Cell>, sweep_lines<5, Cell>,
-        sweep_lines<6, Cell>, sweep_lines<7, Cell>, sweep_lines<8, Cell>};
-    const bool is_unrolled =
-        lines.value == nullptr && lines.length(begin) <= SweptLines::kLongestUnrolled;
-    kByLength[is_unrolled ? lines.length(begin) : 0](swept, begin, end, cells, tally);
+    constexpr auto kLengths = std::make_integer_sequence<int, SweptLines::kLongestUnrolled + 1>();
+    static constexpr std::array kSweeps{sweeps_by_length<false, Cell>(kLengths),
+                                        sweeps_by_length<true, Cell>(kLengths)};
+    const Index length =
+        lines.length(begin) <= SweptLines::kLongestUnrolled ? lines.length(begin) : 0;
+    kSweeps[lines.value != nullptr][length](swept, begin, end, cells, tally);
   }
   return tally;
 }

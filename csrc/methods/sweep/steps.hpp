@@ -25,7 +25,7 @@ struct SweptVariable {
 
 // The working set. Its lines are cut into blocks, each of which is swept in storage order.
 struct SweptLines {
-  // In a 0/1 matrix, lines up to this length must have blocks of their own for each length.
+  // Lines up to this length must have blocks of their own for each length.
   static constexpr Index kLongestUnrolled = 8;
 
   Lines lines;

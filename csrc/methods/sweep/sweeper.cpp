@@ -10,12 +10,13 @@ namespace poslp::detail {
 namespace {
 
 // Blocks are shuffled before every sweep: in a fixed or alternating order, iterates can diverge.
-constexpr Index kBlocks = 64, kLeastBlock = 4, kLongestBlock = 128;
+constexpr Index kBlocks = 64, kLeastBlock = 4, kLongestBlock = 256;
+constexpr Index kCachedLines = 32768, kNeighbours = 16;
 constexpr double kRelaxation = 1.1;  // of each step; 1.3 keeps iterates circling
 // A constraint with more relative slack than this counts for less in a line's curvature.
 constexpr double kNearSlack = 0.02, kSlackStiffness = 0.5;
 constexpr int kMaxShards = 64, kMaxMerges = 32;
-constexpr double kMergeCostPerConstraint = 3, kMergeOverhead = 20000;  // per shard, in entries
+constexpr double kMergeCostPerConstraint = 4, kMergeOverhead = 20000;  // per shard, in entries
 // Just over a half, which keeps the sum of all shards' corrections from doubling the one needed.
 constexpr double kDampingPerShard = 0.55, kMaxDamping = 1.6;
 
@@ -83,8 +84,24 @@ void Sweeper::cut_blocks() {
     }
   }
   blocks_.resize(block_starts_.size());
-  std::iota(blocks_.begin(), blocks_.end(), 0);
   block_starts_.push_back(lines.count);
+}
+
+// In a large working set, neighbouring blocks stay together: they often share their constraints,
+// which would otherwise leave the cache between two visits.
+void Sweeper::shuffle_blocks() {
+  const Index count = count_of(blocks_),
+              together = lines().count < kCachedLines ? count : kNeighbours;
+  Buffer<Index> stretches((count + together - 1) / together);
+  std::iota(stretches.begin(), stretches.end(), 0);
+  random_.shuffle(stretches);
+  Index* next = blocks_.data();
+  for (const Index stretch : stretches) {
+    const std::span<Index> part(next, std::min(together, count - stretch * together));
+    std::iota(part.begin(), part.end(), stretch * together);
+    random_.shuffle(part);
+    next += part.size();
+  }
 }
 
 // Shards that all meet a constraint between two merges all correct it, and overshoot together. So a
@@ -192,23 +209,42 @@ void Sweeper::load(const SweepState& state, std::span<const Index> lines,
 // Leaves the sum of all shards' changes in every copy.
 template <class Cell>
 void Sweeper::merge(Copies<Cell>& cells) {
-  const auto change_of = [&](Index i) {
-    double change = 0;
-    for (const auto& copy : cells) change += copy[i].trial - merged_[i];
-    return change;
+  constexpr Index kTile = 512;  // constraints whose changes stay in the nearest cache
+  const auto add_up = [&](Index begin, Index end, double* change) {
+    const double* const merged = merged_.data();
+    for (Index i = begin; i < end; ++i) change[i - begin] = 0;
+    for (const auto& copy : cells) {
+      const Cell* const cell = copy.data();
+      for (Index i = begin; i < end; ++i) change[i - begin] += cell[i].trial - merged[i];
+    }
   };
-  const auto apply = [&](Index i, double change) {
-    merged_[i] += change * undamped_[i];
-    for (auto& copy : cells) copy[i].trial = merged_[i];
+  const auto apply = [&](Index begin, Index end, const double* change) {
+    double* const merged = merged_.data();
+    for (Index i = begin; i < end; ++i) merged[i] += change[i - begin] * undamped_[i];
+    for (auto& copy : cells) {
+      Cell* const cell = copy.data();
+      for (Index i = begin; i < end; ++i) cell[i].trial = merged[i];
+    }
   };
   const Workers& workers = run_.workers;
   const Shards ranges(lines().width, 2 * shards_);
-  if (!workers.team().is_shared())
-    return workers.for_each(ranges, [&](Index i) { apply(i, change_of(i)); });
-  Vector changes(lines().width);
-  workers.for_each(ranges, [&](Index i) { changes[i] = change_of(i); });
-  workers.team().sum_each(changes);
-  workers.for_each(ranges, [&](Index i) { apply(i, changes[i]); });
+  if (workers.team().is_shared()) {
+    Vector change(lines().width);
+    workers.for_ranges(ranges,
+                       [&](Index begin, Index end) { add_up(begin, end, change.data() + begin); });
+    workers.team().sum_each(change);
+    workers.for_ranges(ranges,
+                       [&](Index begin, Index end) { apply(begin, end, change.data() + begin); });
+    return;
+  }
+  workers.for_ranges(ranges, [&](Index begin, Index end) {
+    double change[kTile];
+    for (Index first = begin, last; first < end; first = last) {
+      last = first + std::min(kTile, end - first);
+      add_up(first, last, change);
+      apply(first, last, change);
+    }
+  });
 }
 
 // Moves lambda to where the scaled constraints' multipliers cost exactly 1. That cost is convex and
@@ -267,7 +303,7 @@ void Sweeper::step_multipliers(Copies<Cell>& cells) {
 // Returns the slope error.
 template <class Cell>
 double Sweeper::sweep_once(Copies<Cell>& cells) {
-  random_.shuffle(blocks_);
+  shuffle_blocks();
   const Offset pieces = Offset{shards_} * merges_, block_count = count_of(blocks_);
   const SweptLines swept{lines(), variables_.data(), upper_.empty() ? nullptr : upper_.data(),
                          block_starts_.data(),

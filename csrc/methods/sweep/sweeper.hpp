@@ -41,6 +41,7 @@ class Sweeper {
   auto with_cells(Use&& use);
   void copy_working_lines(std::span<const Index> lines, Values value);
   void cut_blocks();
+  void shuffle_blocks();
   void plan_shards();
   double undamped(Index i) const { return has_copies() ? undamped_[i] : 1; }
   bool has_copies() const { return merges_ > 1; }
