@@ -68,7 +68,8 @@ def _check_entries(name: str, values: Floats, signed: bool, is_bound: bool) -> N
 
 def native_matrix(A: Sparse, threads: int = 0) -> core.Matrix:
     """The core's checked view of `A`. Raises InputError on any entry below 0."""
-    return core.Matrix(*A.shape, A.format == "csc", A.indptr, A.indices, A.data, threads)
+    rows, cols = A.shape
+    return core.Matrix(rows, cols, A.format == "csc", A.indptr, A.indices, A.data, threads)
 
 
 def with_values(A: Sparse, values: Floats) -> Sparse:

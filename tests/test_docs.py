@@ -30,6 +30,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
     text, namespace = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
+    if "from mpi4py import" in text:
+        pytest.importorskip("mpi4py")
     for block in BLOCK.finditer(text):
         language, code = block.groups()
         if language == "python":
