@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "model/duplicates.hpp"
 #include "model/loan.hpp"
 #include "model/presolve.hpp"
 #include "model/validate.hpp"
@@ -55,17 +56,32 @@ void report_nothing_left(Monitor& monitor) {
 
 // Only `auto` presolves: a named method is to be seen on its own. A caller's warm start may lie in
 // the part that would go, and is to be kept whole.
-Iterate run_pure(const Method& method, const PureModel& model, const Context& context, Run& run) {
+template <class Presolve, class Model>
+std::optional<Presolve> presolve(const Method& method, const Model& model, bool may_be_warm,
+                                 Run& run) {
   const bool is_cold = run.iterate.x.empty() && run.iterate.y.empty();
-  std::optional<Presolved> presolved;
-  if (method.name == "auto" && (is_cold || context.last_iterate) &&
-      !run.workers.team().is_shared() && run.monitor.running()) {
-    try {
-      presolved = Presolved::of(run.workers, model);
-    } catch (const Abandoned&) {
-      // The method will stop at once.
-    }
+  if (method.name != "auto" || !(is_cold || may_be_warm) || run.workers.team().is_shared() ||
+      !run.monitor.running()) {
+    return std::nullopt;
   }
+  try {
+    return Presolve::of(run.workers, model);
+  } catch (const Abandoned&) {
+    return std::nullopt;  // The method will stop at once.
+  }
+}
+
+Iterate run_general(const Method& method, const GeneralModel& model, Run& run) {
+  const auto distinct = presolve<DistinctColumns>(method, model, false, run);
+  if (!distinct) return run_method(method.general, model, run);
+  run.monitor.count_entries(2 * model.A.nonzeros());
+  Iterate best = run_method(method.general, distinct->model(model), run);
+  for (Vector* x : {&best.x, &run.iterate.x}) *x = distinct->restore_point(*x, model.A.cols());
+  return best;
+}
+
+Iterate run_pure(const Method& method, const PureModel& model, const Context& context, Run& run) {
+  const auto presolved = presolve<Presolved>(method, model, context.last_iterate != nullptr, run);
   if (!presolved) return run_method(method.pure, model, run);
   const double worth = presolved->settled_worth();
   run.monitor.add_fixed(model.is_packing ? Terms{0, worth} : Terms{worth, 0});
@@ -123,10 +139,10 @@ Iterate run_on_rest(const Method& method, const Task& task, const Settlement& se
     const RowBlock& original = task.program.blocks[0];
     const Vector lower_scale = scale_of(original.lower), upper_scale = scale_of(original.upper);
     const Vector shift_size = settled.restrict_rows(context.row_shift_size);
-    best = run_method(method.general,
-                      {*first.A, first.lower, first.upper, rest.cost, rest.upper, lower_scale,
-                       upper_scale, shift_size},
-                      run);
+    best = run_general(method,
+                       {*first.A, first.lower, first.upper, rest.cost, rest.upper, lower_scale,
+                        upper_scale, shift_size},
+                       run);
   }
   flip_packing_rows(best.y);
   flip_packing_rows(run.iterate.y);

@@ -143,3 +143,17 @@ def test_presolve_on_sparse_graphs_keeps_the_optimum(seed, weighted):
             assert_brackets(result, highs_optimum(problem))
             if seed == 0 and not weighted and A is incidence:
                 assert result.iterations == 0  # a tree peels away entirely
+
+
+@pytest.mark.parametrize("upper", [None, 1, 0.3])
+@pytest.mark.parametrize("seed", range(6))
+def test_duplicate_columns_keep_the_optimum_and_the_bound(seed, upper):
+    rng = np.random.default_rng(seed)
+    patterns = np.hstack([np.eye(12), rng.random((12, 25)) < 0.25])
+    A = patterns[:, np.arange(148) % 37]
+    lp = poslp.PositiveLP(
+        A, 1, 1, rng.integers(-(seed % 2), 9, 148), upper=upper or (2 if seed % 2 else None)
+    )
+    result = poslp.solve(lp, eps=1e-5)
+    assert result.status == "optimal"
+    assert fault_in(lp, result, highs_optimum(lp)) == ""

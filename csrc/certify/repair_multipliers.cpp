@@ -36,7 +36,8 @@ bool fit_column(const GeneralModel& model, const Columns& columns, Index j, Muta
     columns.lines.for_each(j, [&](Index i, double a) {
       best_rate = smaller(loss_rate(model, i, y[i]) / a, best_rate);
     });
-    if (best_rate >= price) return true;
+    // A tie is not paid for: duplicates.hpp counts on that.
+    if (best_rate > price || best_rate == kInfinity) return true;
     // Rows that tie share the step, so that a long column is not read once per row.
     const auto is_cheapest = [&](Index i, double a) {
       return loss_rate(model, i, y[i]) / a <= best_rate * 1.5;

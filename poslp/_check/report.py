@@ -35,7 +35,9 @@ class Report:
         return self.ok
 
 
-def assess(problem: Problem, answer: Answer, eps: float, threads: int = 0, columns: Columns = ALL_HERE) -> Assessment:
+def assess(
+    problem: Problem, answer: Answer, eps: float, threads: int = 0, columns: Columns = ALL_HERE
+) -> Assessment:
     """The answer's vectors must have the right lengths."""
     with np.errstate(all="ignore"):
         if isinstance(problem, Mixed | Feasibility):

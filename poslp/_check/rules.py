@@ -59,7 +59,9 @@ def rounding_of(A: Sparse, axis: int, columns: Columns = ALL_HERE) -> Floats:
     return np.asarray(np.maximum(ROUNDING, columns.total(_ULP * terms)))
 
 
-def beyond_rounding(excess: Floats, size: Floats, A: Sparse, axis: int, columns: Columns = ALL_HERE) -> Positions:
+def beyond_rounding(
+    excess: Floats, size: Floats, A: Sparse, axis: int, columns: Columns = ALL_HERE
+) -> Positions:
     """The positions where `excess` is more than the rounding of a sum of that size.
 
     Only sums along rows (axis 0) need `columns`.

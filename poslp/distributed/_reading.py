@@ -53,8 +53,12 @@ def _from_shards(ranks: Ranks, folder: FilePath) -> Problem:
         if difference := first_difference(facts, shard.facts(), *map(str, paths)):
             raise InputError(difference)
         blocks.append(shard.block)
+
+    def rows_alone() -> Problem:
+        return columns_between(blocks[0], 0, 0)
+
     for rank in range(ranks.size):
         if starts[rank] == starts[rank + 1]:  # It has no shard, but it needs the rows.
-            rows = ranks.hand_over(0, rank, lambda: columns_between(blocks[0], 0, 0))
+            rows = ranks.hand_over(0, rank, rows_alone)
             blocks += [] if rows is None else [rows]
     return joined(blocks)
