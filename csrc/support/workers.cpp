@@ -1,6 +1,7 @@
 #include "support/workers.hpp"
 
 #include <atomic>
+#include <chrono>
 #include <exception>
 
 #ifdef _OPENMP
@@ -36,6 +37,31 @@ int shard_count(double work, Index items) {
 // True on the threads that a parallel loop of ours has borrowed, while they work for it.
 thread_local bool is_helper_thread = false;
 [[maybe_unused]] thread_local bool is_in_loop = false;
+
+// On a busy machine, every loop can wait a whole time slice for a thread that is not running. The
+// results are the same either way, so a caller that has been losing time works alone for a while.
+class Contention {
+ public:
+  static double now() {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
+        .count();
+  }
+
+  bool says_to_work_alone() const { return now() < alone_until_; }
+
+  void record(double seconds_taken, double seconds_alone) {
+    constexpr double kMostCredit = 0.02, kMostDebt = 0.002, kPausePerDebt = 10, kLongestPause = 0.5;
+    credit_ = std::min(credit_ + seconds_alone - seconds_taken, kMostCredit);
+    if (credit_ > -kMostDebt) return;
+    alone_until_ = now() + std::min(-kPausePerDebt * credit_, kLongestPause);
+    credit_ = 0;
+  }
+
+ private:
+  double credit_ = 0, alone_until_ = 0;
+};
+
+thread_local Contention contention;
 
 }  // namespace
 
@@ -80,7 +106,7 @@ void Workers::poll() const {
 
 void Workers::run_erased(int tasks, const void* task, void (*call)(const void*, int)) const {
   if (tasks == 0) return;
-  if (threads() == 1) {
+  if (threads() == 1 || contention.says_to_work_alone()) {
     for (int k = 0; k < tasks; ++k) {
       call(task, k);
       poll();
@@ -97,11 +123,15 @@ void Workers::run_erased(int tasks, const void* task, void (*call)(const void*, 
   std::vector<Stretch> stretches(team);
   std::atomic<bool> failed{false};
   std::exception_ptr failure;
+  const double began = Contention::now();
+  double own_seconds = 0;
+  int own_tasks = 0;
 #pragma omp parallel num_threads(threads_)
   {
     const int thread = omp_get_thread_num();
     is_in_loop = true;
     is_helper_thread = thread != 0;
+    const double joined = thread == 0 ? Contention::now() : 0;
     try {
       for (int visit = 0; visit < team && thread < team; ++visit) {
         const int owner = (thread + visit) % team;
@@ -110,13 +140,16 @@ void Workers::run_erased(int tasks, const void* task, void (*call)(const void*, 
         for (int k; !failed && (k = first + stretches[owner].taken++) < last;) {
           call(task, k);
           poll();
+          if (thread == 0) ++own_tasks;
         }
       }
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
+    if (thread == 0) own_seconds = Contention::now() - joined;
     is_in_loop = is_helper_thread = false;
   }
+  if (own_tasks > 0) contention.record(Contention::now() - began, own_seconds * tasks / own_tasks);
   if (failure) std::rethrow_exception(failure);
 #endif
 }
