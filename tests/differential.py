@@ -131,17 +131,12 @@ def run_case(number):
             if "the methods that fit" not in str(error) or options is not other:
                 raise
             continue
-        fault = fault_in(problem, result, truth)
+        status, fault = str(result.status), fault_in(problem, result, truth)
         if fault and poslp.verify(problem, result).ok and holds_exactly(problem, result):
-            yield options["method"], f"{result.status}, proven exactly against HiGHS", ""
-            continue
+            status, fault = f"{status}, proven exactly against HiGHS", ""
         if options is not other and result.status not in VERDICTS:
             fault = fault or f"ended with {result.status}"
-        yield (
-            options["method"],
-            str(result.status),
-            fault and f"{kind} {flavour} {seed} at eps {eps}: {fault}",
-        )
+        yield options["method"], status, fault and f"{kind} {flavour} {seed} at eps {eps}: {fault}"
 
 
 if __name__ == "__main__":

@@ -154,7 +154,6 @@ def test_ctrl_c_returns_the_best_answer_and_other_threads_run_meanwhile():
         started.wait()
         os.kill(os.getpid(), signal.SIGINT)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     thread = threading.Thread(target=interrupt)
     thread.start()
     try:
@@ -163,7 +162,6 @@ def test_ctrl_c_returns_the_best_answer_and_other_threads_run_meanwhile():
         )
     finally:
         thread.join()
-        signal.signal(signal.SIGINT, previous)
     assert result.status == "interrupted"
     assert poslp.verify(problem, result).ok
 
