@@ -29,7 +29,8 @@ def measure(family, size):
     assert result.status == "optimal"
     gain = ""
     if size <= _REPEATED_UP_TO:
-        pairs = [[whole_solve(problem, threads=n)[0] for n in (1, 2)] for _ in range(3)]
+        repeats = 3 if seconds < 2 else 1
+        pairs = [[whole_solve(problem, threads=n)[0] for n in (1, 2)] for _ in range(repeats)]
         one, seconds = np.median(pairs, axis=0)
         gain = round(one / seconds, 2)
     return {
