@@ -16,7 +16,7 @@ THREADS, NONZEROS = 2, 20_000_000
 
 
 def best_seconds(call):
-    return min(timeit.repeat(call, number=1, repeat=7))
+    return min(timeit.repeat(call, number=1, repeat=15))
 
 
 def bytes_per_second():
@@ -31,10 +31,12 @@ def measure(name, A, transposed, bandwidth):
     operator = A.T if transposed else A
     vector, out = np.random.default_rng(0).random(operator.shape[1]), np.empty(operator.shape[0])
     product = kernels.Product(native_matrix(A), transposed, THREADS)
+    # The first few products read the lines as they are, and the next one packs them into tiles.
+    first = timeit.repeat(lambda: product.multiply(vector, out), number=1, repeat=8)
     seconds = best_seconds(lambda: product.multiply(vector, out))
     np.testing.assert_allclose(out, operator @ vector)
-    # What must stream: each entry's index and value, and each line's offset, place and result.
-    streamed = A.nnz * (4 if A.data.max() == 1 else 12) + 20 * out.size + vector.nbytes
+    # What CSR must stream: each entry's index and value, and each line's offset and result.
+    streamed = A.nnz * (4 if A.data.max() == 1 else 12) + 16 * out.size + vector.nbytes
     return {
         "matrix": name,
         "product": "Aᵀy" if transposed else "Ax",
@@ -42,6 +44,8 @@ def measure(name, A, transposed, bandwidth):
         "million nonzeros a second": round(A.nnz / seconds / 1e6),
         "times SciPy": round(best_seconds(lambda: operator @ vector) / seconds, 1),
         "share of the memory limit": round(streamed / seconds / bandwidth, 2),
+        "time before packing": round(min(first[:4]) / seconds, 1),
+        "time to pack": round(max(first) / seconds),
     }
 
 

@@ -15,6 +15,8 @@ struct Context {
   // a Result: repairs disturb them, so they make a better start than the answer. Not for two
   // matrices.
   Iterate* last_iterate = nullptr;
+  // The start is such a solver's last iterate, and no row or column has come or gone since.
+  bool keeps_shape = false;
   Probe probe;
   Team team;  // not for a General problem
 };

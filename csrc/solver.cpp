@@ -52,6 +52,7 @@ struct Solver::State {
   Kind kind;
   Matrix matrix;
   Axis rows = {}, columns = {};
+  bool keeps_shape = false;  // since the last answer
 
   State(Kind problem_kind, const Matrix& A, const RowBounds& bounds, Values c, Values upper)
       : kind(problem_kind), matrix(A) {
@@ -90,12 +91,14 @@ struct Solver::State {
     Access::replace(matrix, storage().submatrix(Workers(0), kept_rows, kept_columns));
     rows = std::move(new_rows);
     columns = std::move(new_columns);
+    keeps_shape = false;
   }
 
   void append(Layout lines, const Matrix& more, Axis& axis, const Axis& more_axis) {
     Axis joined = axis.joined(more_axis);
     Access::replace(matrix, storage().joined(Workers(0), lines, *Access::storage(more)));
     axis = std::move(joined);
+    keeps_shape = false;
   }
 };
 
@@ -117,7 +120,7 @@ std::int64_t Solver::rows() const { return state_->matrix.rows(); }
 std::int64_t Solver::cols() const { return state_->matrix.cols(); }
 
 Result Solver::solve(const Options& given) {
-  auto& [kind, A, rows, columns] = *state_;
+  auto& [kind, A, rows, columns, keeps_shape] = *state_;
   Options options = given;
   if (options.warm_x.empty() && options.warm_y.empty()) {
     options.warm_x = columns.last_answer;
@@ -127,6 +130,7 @@ Result Solver::solve(const Options& given) {
   Iterate last;
   Context context;
   context.last_iterate = &last;
+  context.keeps_shape = keeps_shape;
   Result result =
       kind == Kind::packing ? detail::solve(Packing{A, rows.second, c, upper}, options, context)
       : kind == Kind::covering
@@ -138,6 +142,7 @@ Result Solver::solve(const Options& given) {
     const bool is_optimal = result.status == Status::optimal;
     columns.last_answer = is_optimal ? std::move(last.x) : copy_of(result.x);
     rows.last_answer = is_optimal ? std::move(last.y) : copy_of(result.y);
+    keeps_shape = true;
   }
   return result;
 }

@@ -31,6 +31,7 @@ class Job:
     prepare: Callable[[Sparse, int], core.Matrix] | None = None
     # Receives the unrepaired iterate, the best start for a later solve. Not for two matrices.
     on_last_iterate: Callable[[Start], object] | None = None
+    keeps_shape: bool = False  # no row or column has come or gone since `start` was received
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,7 @@ def _request(job: Job) -> core.Request:
     if options.team is not None:
         request.set_team(*options.team)
     if job.on_last_iterate is not None:
-        request.keep_last_iterate()
+        request.keep_last_iterate(job.keeps_shape)
     request.trace = options.trace
     for name, value in options.probe.items():
         request.set_probe(name, value)

@@ -180,12 +180,16 @@ def check_is_problem(problem: object) -> None:
         )
 
 
+class _Names(tuple[str, ...]):
+    """Names that need no second conversion, which would take longer than many a solve."""
+
+
 def _as_names(name: str, names: Iterable[object] | None, length: int) -> tuple[str, ...] | None:
     if names is None:
         return None
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise InputError(f"{name} must be a sequence of {length} names")
-    texts = tuple(map(str, names))
+    texts = names if isinstance(names, _Names) else _Names(map(str, names))
     if len(texts) != length:
         raise InputError(f"{name} has {len(texts)} entries, but {length} are needed")
     return texts

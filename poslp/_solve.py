@@ -4,11 +4,12 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
 from ._arrays import as_vector
-from ._check import Answer, assess, heaviest_rows
+from ._check import Answer, Assessment, assess, heaviest_rows
 from ._check.columns import ALL_HERE, Columns
 from ._core_call import Job, Outcome, Start
 from ._dispatch import run_method
@@ -20,6 +21,21 @@ from ._result import Progress, Result, Snapshot, Status
 from ._standard_form import StandardForm, standard_form
 
 Callback = Callable[[Progress], object]
+
+
+class _Attempt(NamedTuple):
+    """One run of the core, mapped back and checked."""
+
+    form: StandardForm
+    setup_seconds: float
+    outcome: Outcome
+    answer: Answer
+    found: Assessment
+
+    @property
+    def is_refuted(self) -> bool:
+        verdicts = (Status.optimal, Status.infeasible, Status.unbounded)
+        return bool(self.found.flaw) and self.answer.status in verdicts
 
 
 def solve(
@@ -63,22 +79,40 @@ def solve_with(
     check_is_problem(problem)
     if callback is not None and not callable(callback):
         raise InputError(f"callback is {callback!r}; it must be a function of the progress")
-    form = to_form(problem)
-    start = _start_from(warm_start, problem, form)
-    setup = time.perf_counter() - began
 
-    def on_progress(raw: Progress) -> object:
-        objective, bound = form.value_from_core(raw.objective), form.value_from_core(raw.bound)
-        progress = replace(raw, seconds=raw.seconds + setup, objective=objective, bound=bound)
-        if verbose:
-            print_progress(progress)
-        return callback is not None and callback(progress)
+    def attempt(form: StandardForm) -> _Attempt:
+        start = _start_from(warm_start, problem, form)
+        setup = time.perf_counter() - began
 
-    if options.time_limit < float("inf"):
-        options = replace(options, time_limit=max(options.time_limit - setup, 0.0))
-    listener = on_progress if verbose or callback is not None else None
-    outcome = run(Job(form.problem, options, form.shift, start, listener))
-    return _checked_result(problem, form, outcome, options, began, setup, columns)
+        def on_progress(raw: Progress) -> object:
+            objective, bound = form.value_from_core(raw.objective), form.value_from_core(raw.bound)
+            progress = replace(raw, seconds=raw.seconds + setup, objective=objective, bound=bound)
+            if verbose:
+                print_progress(progress)
+            return callback is not None and callback(progress)
+
+        left = options
+        if options.time_limit < float("inf"):
+            left = replace(options, time_limit=max(options.time_limit - setup, 0.0))
+        listener = on_progress if verbose or callback is not None else None
+        outcome = run(Job(form.problem, left, form.shift, start, listener))
+        answer = _answer_in(outcome, problem, form)
+        return _Attempt(form, setup, outcome, answer, check(answer))
+
+    def check(answer: Answer) -> Assessment:
+        return assess(problem, answer, options.eps, options.threads, columns)
+
+    last = attempt(to_form(problem))
+    if last.is_refuted and last.form.shift.rows is not None:
+        last = attempt(standard_form(problem, loosened=True))
+    if last.is_refuted:
+        answer, flaw = last.answer, last.found.flaw
+        message = f"the answer '{answer.status}' failed its check, so it is withdrawn: {flaw}"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        x = answer.x if answer.ray_origin is None else answer.ray_origin
+        answer = Answer(Status.stalled, x, answer.y, answer.z, None)
+        last = last._replace(answer=answer, found=check(answer))
+    return _result_of(last, problem, options.eps, began)
 
 
 def _start_from(
@@ -99,41 +133,24 @@ def _start_from(
     return Start(form.point_to_core(x), form.flip_multipliers(y), z)
 
 
-def _checked_result(
-    problem: Problem,
-    form: StandardForm,
-    outcome: Outcome,
-    options: Options,
-    began: float,
-    setup: float,
-    columns: Columns,
-) -> Result:
+def _answer_in(outcome: Outcome, problem: Problem, form: StandardForm) -> Answer:
     is_ray = outcome.status == Status.unbounded
-    answer = Answer(
+    return Answer(
         outcome.status,
         outcome.x if is_ray else form.point_from_core(outcome.x),
         form.flip_multipliers(outcome.y),
         outcome.z if isinstance(problem, Mixed | Feasibility) else None,
         form.point_from_core(outcome.ray_origin) if is_ray else None,
     )
-    found = assess(problem, answer, options.eps, options.threads, columns)
-    if found.flaw and answer.status in (Status.optimal, Status.infeasible, Status.unbounded):
-        message = f"the answer '{answer.status}' failed its check, so it is withdrawn: {found.flaw}"
-        warnings.warn(message, RuntimeWarning, stacklevel=4)
-        x = answer.x if answer.ray_origin is None else answer.ray_origin
-        answer = Answer(Status.stalled, x, answer.y, answer.z, None)
-        found = assess(problem, answer, options.eps, options.threads, columns)
+
+
+def _result_of(attempt: _Attempt, problem: Problem, eps: float, began: float) -> Result:
+    form, setup, outcome, answer, found = attempt
     value = form.value_from_core
     return Result(
-        status=answer.status,
-        x=answer.x,
-        objective=found.objective,
-        y=answer.y,
-        z=answer.z,
-        bound=found.bound,
-        gap=found.gap,
-        violation=found.violation,
-        eps=options.eps,
+        **answer._asdict(),
+        **found.figures(),
+        eps=eps,
         method=outcome.method,
         iterations=outcome.iterations,
         passes=outcome.passes,
@@ -141,7 +158,6 @@ def _checked_result(
             Snapshot(p.seconds + setup, p.passes, value(p.objective), value(p.bound))
             for p in outcome.history
         ],
-        ray_origin=answer.ray_origin,
         conflict=heaviest_rows(problem, answer) if answer.status == Status.infeasible else (),
         seconds=time.perf_counter() - began,
     )

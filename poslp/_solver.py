@@ -39,6 +39,7 @@ class Solver:
         check_is_problem(problem)
         self._problem = copy.deepcopy(problem)
         self._start = Start()  # in the core's terms
+        self._keeps_shape = False  # since the last answer
         self._prepared: list[tuple[Sparse, core.Matrix]] = []
 
     @property
@@ -146,8 +147,10 @@ class Solver:
                 start=self._start if job.start.x is None else job.start,
                 prepare=self._prepare,
                 on_last_iterate=iterates.append if keeps_iterate else None,
+                keeps_shape=self._keeps_shape,
             )
         )
+        self._keeps_shape = True
         if outcome.status == Status.optimal and iterates:
             self._start = iterates[0]
         elif outcome.status not in (Status.infeasible, Status.unbounded):
@@ -205,7 +208,7 @@ class Solver:
         x, y, _ = self._start
         if x is not None:
             self._start = Start(adapt(x), y) if axis else Start(x, adapt(y))
-        self._problem, self._prepared = problem, []
+        self._problem, self._prepared, self._keeps_shape = problem, [], False
 
 
 def _parts(problem: Problem) -> dict[str, Any]:

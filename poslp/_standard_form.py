@@ -10,6 +10,8 @@ from ._problems import Covering, Feasibility, Mixed, Packing, PositiveLP, Proble
 
 # A shifted bound this close to 0, relative to the shift, is 0 but for rounding.
 _SHIFT_ROUNDING = 2e-13
+# More than that, and less than what the check puts down to rounding.
+_LOOSENING = 5e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +79,11 @@ def unchecked(
     return problem
 
 
-def standard_form(problem: Problem) -> StandardForm:
+def standard_form(problem: Problem, *, loosened: bool = False) -> StandardForm:
     """A packing or covering LP in disguise comes out as one, where that is plain to see.
 
-    The core finds the remaining disguises, such as rows that cannot bind.
+    The core finds the remaining disguises, such as rows that cannot bind. With `loosened`, the
+    rows get the benefit of the rounding that shifting the lower bounds leaves in them.
     """
     if not isinstance(problem, PositiveLP):
         return StandardForm(problem, Shift())
@@ -92,6 +95,11 @@ def standard_form(problem: Problem) -> StandardForm:
     if lower is not None:
         row_shift, row_sizes = A @ lower, A @ np.abs(lower)
         row_lower, row_upper = row_lower - row_shift, row_upper - row_shift
+        if loosened:
+            row_lower, row_upper = (
+                row_lower - _LOOSENING * row_sizes,
+                row_upper + _LOOSENING * row_sizes,
+            )
         row_lower[np.abs(row_lower) <= _SHIFT_ROUNDING * row_sizes] = 0
         row_upper[np.abs(row_upper) <= _SHIFT_ROUNDING * row_sizes] = 0
         upper = None if upper is None else upper - lower

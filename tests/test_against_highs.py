@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from differential import fault_in, holds_exactly, run_case
-from generators import KINDS, generate
+from generators import FLAVOURS, KINDS, generate
 from support import (
     DATA,
     assert_brackets,
@@ -24,6 +24,12 @@ def test_a_slice_of_the_differential_run(first):
         found for number in range(first, first + 100) for found in run_case(number) if found[2]
     ]
     assert faults == []
+
+
+@pytest.mark.parametrize("seed", [194, 260, 386, 515, 583, 670, 931, 1447, 1720, 2007])
+def test_rows_that_are_dependent_but_for_rounding(seed):
+    number = (seed + 1) * len(KINDS) * len(FLAVOURS) - 1  # general and wide
+    assert [fault for _, _, fault in run_case(number) if fault] == []
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -180,3 +180,21 @@ def test_multipliers_are_derivatives_in_the_row_bounds(maximize):
 
     slopes = [(solved(0.01 * unit).objective - solved(0).objective) / 0.01 for unit in np.eye(3)]
     assert solved(0).y == pytest.approx(slopes, abs=1e-4)
+
+
+@pytest.mark.parametrize("method", ["auto", "sweep", "pdhg"])
+@pytest.mark.parametrize("unit", [1, 1 / 3, 1e-9, 1e9])
+@pytest.mark.parametrize(
+    ("A", "low", "high", "lower"),
+    [
+        ([[1, 1]], -INF, 1, [1, 0]),
+        ([[1, 1], [1, 1]], [1, -9], [9, 1], [1, 0]),
+        ([[1, 1], [1, 0]], 2, 2, [0, 0]),
+    ],
+)
+def test_an_optimum_of_zero_is_proven_though_its_terms_cancel(A, low, high, lower, unit, method):
+    lp = poslp.PositiveLP(A, low, high, [0, unit], lower=lower, maximize=True)
+    result = poslp.solve(lp, method=method)
+    assert (result.status, result.gap) == ("optimal", 0)
+    assert [result.objective, result.bound] == pytest.approx([0, 0], abs=1e-10 * unit)
+    assert poslp.verify(lp, result).ok

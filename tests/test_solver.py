@@ -131,3 +131,21 @@ def test_a_small_change_takes_less_work_than_a_cold_solve():
     assert solver.solve().passes < cold.passes / 4
     solver.update(c=problem.c * np.where(np.arange(3000) % 100 == 0, 1.05, 1))
     assert solver.solve().passes < cold.passes
+
+
+@pytest.mark.parametrize("on_graph", [False, True])
+def test_an_answer_that_still_holds_is_returned_without_iterating(on_graph):
+    problem = random_pure(poslp.Covering, 0, rows=300, cols=3000, density=0.02)
+    if on_graph:  # a cycle with leaves, which presolve would peel
+        ends = np.array(
+            [(k, (k + 1) % 101) for k in range(101)] + [(k, 101 + k) for k in range(40)]
+        )
+        problem = poslp.Covering(np.eye(141)[ends].sum(axis=1))
+    solver = poslp.Solver(problem)
+    solver.solve(eps=1e-4)
+    solver.update(c=problem.c * np.where(np.arange(problem.c.size) == 50, 1.001, 1))
+    result = solver.solve()
+    assert (result.status, result.iterations) == ("optimal", 0)
+    assert_brackets(result, highs_optimum(solver.problem))
+    solver.update(c=np.random.default_rng(0).uniform(1, 2, problem.c.size))
+    assert_brackets(solver.solve(), highs_optimum(solver.problem))

@@ -96,6 +96,13 @@ def test_multipliers_that_cancel_give_up_their_rounding():
     assert not poslp.verify(lp, replace(forged, gap=np.inf)).ok
 
 
+@pytest.mark.parametrize("size", [1e6, 1e12, 1e18])
+def test_huge_multipliers_do_not_make_a_wrong_objective_pass_for_zero(size):
+    lp = poslp.PositiveLP([[1, 1], [1, 1]], [1, -np.inf], [np.inf, 1], [0, 1])
+    forged = replace(poslp.solve(lp), x=np.array([0.999, 0.001]), y=np.array([size, -size]))
+    assert "the proven gap is" in poslp.verify(lp, forged).reason
+
+
 def test_the_check_runs_no_code_of_the_core():
     problem = PROBLEMS["general"]
     result, called = poslp.solve(problem), []

@@ -136,7 +136,10 @@ void define_request(py::module_& module) {
              request.reduce = std::move(reduce);
            })
       .def("keep_last_iterate",
-           [](Request& request) { request.context.last_iterate = &request.last_iterate; })
+           [](Request& request, bool keeps_shape) {
+             request.context.last_iterate = &request.last_iterate;
+             request.context.keeps_shape = keeps_shape;
+           })
       .def("take_last_iterate",
            [](Request& request) {
              detail::Iterate& last = request.last_iterate;

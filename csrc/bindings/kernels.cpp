@@ -16,7 +16,7 @@ class PreparedProduct {
         product_(workers_, detail::Access::storage(held_.matrix)
                                ->lines(workers_, transposed ? Layout::csc : Layout::csr)) {}
 
-  void multiply(const Doubles& vector, py::array_t<double, py::array::c_style> out) const {
+  void multiply(const Doubles& vector, py::array_t<double, py::array::c_style> out) {
     if (vector.size() != product_.lines().width || out.size() != product_.lines().count) {
       throw InputError("the vectors do not fit the matrix");
     }

@@ -12,6 +12,11 @@ void certify(const Workers& workers, Monitor& monitor, const MixedModel& model, 
 void certify(const Workers& workers, Monitor& monitor, const GeneralModel& model, Values x,
              Values y);
 
+// For a pair that was optimal before a small change. Repairs it, and ends the solve with it if the
+// gap is closed. Otherwise the monitor is offered nothing.
+bool certify_if_still_optimal(const Workers& workers, Monitor& monitor, const PureModel& model,
+                              Values x, Values y);
+
 // For callers that have made x or y of a PureModel feasible themselves.
 void offer_values(Monitor& monitor, const PureModel& model, Values x, double objective);
 void offer_multipliers(Monitor& monitor, const PureModel& model, Values y, double bound);

@@ -9,7 +9,7 @@ namespace poslp::detail {
 namespace {
 
 // Repairs y in place for the given costs, and returns its bound.
-Terms repaired_bound(const Workers& workers, Monitor& monitor, const GeneralModel& model,
+Bound repaired_bound(const Workers& workers, Monitor& monitor, const GeneralModel& model,
                      Values cost, MutableValues y) {
   const Columns columns{model.A.by_column(workers), cost, model.upper};
   monitor.count_entries(repair_multipliers(workers, model, columns, model.A.by_row(workers), y) +
@@ -23,9 +23,9 @@ void try_infeasibility(const Workers& workers, Monitor& monitor, const GeneralMo
                        Values direction) {
   constexpr double kMargin = 1e-9;  // far above the rounding of the two sums
   Vector y = copy_of(direction);
-  const Terms proof = repaired_bound(workers, monitor, model, {}, y);
-  if (!(proof.total() > kMargin * proof.positive)) return;
-  for (double& value : y) value /= proof.positive;
+  const Bound proof = repaired_bound(workers, monitor, model, {}, y);
+  if (!(proof.value() > kMargin * proof.terms.positive)) return;
+  for (double& value : y) value /= proof.terms.positive;
   monitor.prove_infeasible(y);
 }
 
@@ -78,8 +78,8 @@ void certify(const Workers& workers, Monitor& monitor, const GeneralModel& model
              Values y) {
   if (!y.empty()) {
     Vector multipliers = copy_of(y);
-    const double bound = repaired_bound(workers, monitor, model, model.c, multipliers).total();
-    monitor.offer_bound(multipliers, bound);
+    const Bound bound = repaired_bound(workers, monitor, model, model.c, multipliers);
+    monitor.offer_bound(multipliers, bound.value(), bound.rounding);
   }
   if (!x.empty()) {
     Vector point = copy_of(x), activity(model.A.rows());

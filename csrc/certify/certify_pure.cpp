@@ -2,10 +2,16 @@
 #include "certify/halves.hpp"
 
 namespace poslp::detail {
+namespace {
+
+Terms terms_of(const PureModel& model, double objective) {
+  return model.is_packing ? Terms{0, objective} : Terms{objective, 0};
+}
+
+}  // namespace
 
 void offer_values(Monitor& monitor, const PureModel& model, Values x, double objective) {
-  monitor.offer_point(x,
-                      {.objective = model.is_packing ? Terms{0, objective} : Terms{objective, 0}});
+  monitor.offer_point(x, {.objective = terms_of(model, objective)});
 }
 
 void offer_multipliers(Monitor& monitor, const PureModel& model, Values y, double bound) {
@@ -28,6 +34,26 @@ void certify(const Workers& workers, Monitor& monitor, const PureModel& model, V
     offer_multipliers(monitor, model, multipliers, half.objective);
   }
   monitor.report();
+}
+
+bool certify_if_still_optimal(const Workers& workers, Monitor& monitor, const PureModel& model,
+                              Values x, Values y) {
+  const DualPair pair = model.pair(workers);
+  const bool is_cover[] = {!model.is_packing, model.is_packing};
+  Vector halves[] = {copy_of(x), copy_of(y)};
+  Half found[2];
+  // Repairs are sequential, but the two can go side by side.
+  workers.for_each(Shards(2, 4.0 * static_cast<double>(model.A.nonzeros())), [&](Index k) {
+    found[k] = finish_values(workers, is_cover[k], pair, halves[k]);
+  });
+  monitor.count_entries(found[0].entries + found[1].entries);
+  const double bound = terms_of(model, found[1].objective).total();
+  if (!(monitor.gap_between(terms_of(model, found[0].objective), bound) <= monitor.eps()))
+    return false;
+  offer_values(monitor, model, halves[0], found[0].objective);
+  offer_multipliers(monitor, model, halves[1], found[1].objective);
+  monitor.report();
+  return true;
 }
 
 Vector crude_cover(const Workers& workers, const SparseMatrix& A, Values demand, Values upper,

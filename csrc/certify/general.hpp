@@ -17,13 +17,20 @@ struct Columns {
   Values cost, upper;
 };
 
+struct Bound {
+  Terms terms;
+  double rounding = 0;  // given up, because terms that cancel leave theirs behind
+
+  double value() const { return terms.total() - rounding; }
+};
+
 // Lowers y until the columns fit and then raises it greedily; `by_row` is their transpose. Returns
 // the entries read.
 Offset repair_multipliers(const Workers& workers, const GeneralModel& model, const Columns& columns,
                           const Lines& by_row, MutableValues y);
 
-// Makes y valid for all columns, given the fresh load A'y, and returns the terms of its bound.
-Terms enforce_multipliers(const Workers& workers, const GeneralModel& model, const Columns& columns,
+// Makes y valid for all columns, given the fresh load A'y, and returns its bound.
+Bound enforce_multipliers(const Workers& workers, const GeneralModel& model, const Columns& columns,
                           Values load, MutableValues y);
 
 // `y` may be empty.

@@ -67,7 +67,7 @@ Half finish_values(const Workers& workers, bool is_cover, const DualPair& pair,
 }
 
 Half finish_multipliers(const Workers& workers, bool is_cover, const DualPair& whole,
-                        const Product* product, MutableValues multipliers) {
+                        Product* product, MutableValues multipliers) {
   const Team& team = workers.team();
   const Side &own = is_cover ? whole.cover : whole.pack,
              &other = is_cover ? whole.pack : whole.cover;

@@ -24,6 +24,6 @@ Offset repair_half(const Workers& workers, bool is_cover, const DualPair& part, 
 // Makes repaired multipliers feasible for every line of `whole`. `product`, if not null, is a
 // faster way to multiply by those lines.
 Half finish_multipliers(const Workers& workers, bool is_cover, const DualPair& whole,
-                        const Product* product, MutableValues multipliers);
+                        Product* product, MutableValues multipliers);
 
 }  // namespace poslp::detail

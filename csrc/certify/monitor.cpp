@@ -92,15 +92,25 @@ double Monitor::scale_of(const Terms& objective, double bound) const {
                   kCancellationFloor * std::min(whole.positive, whole.negative));
 }
 
+// No relative gap can close on an optimum of 0 if the bound's terms leave rounding behind.
+bool Monitor::are_both_zero(const Terms& objective, double bound) const {
+  const double fixed = goal_.fixed.total();
+  return larger(std::abs(objective.total() + fixed), std::abs(bound + fixed)) < 2 * bound_rounding_;
+}
+
 double Monitor::gap_between(const Terms& objective, double bound) const {
+  if (are_both_zero(objective, bound)) return 0;
+  // A point may pass the bound by what the rounding of its rows is worth. A weaker bound holds too.
+  if (objective.total() < bound && objective.total() >= bound - 3 * bound_rounding_) return 0;
   const double gap = ratio(std::abs(objective.total() - bound), scale_of(objective, bound));
   return std::isnan(gap) ? kInfinity : gap;
 }
 
 double Monitor::error_of(const PointValue& value) const {
   if (goal_.feasibility) return std::max(0.0, value.objective.total() - 1);
+  if (are_both_zero(value.objective, bound_)) return value.violation;
   const double scale = scale_of(value.objective, bound_);
-  const double drift = scale > 0 ? value.drift / scale : 0;
+  const double drift = regards_drift_ && scale > 0 ? value.drift / scale : 0;
   return std::max({gap_between(value.objective, bound_), value.violation, drift});
 }
 
@@ -119,11 +129,16 @@ void Monitor::offer_point(Values x, const PointValue& value) {
   point_ = value;
 }
 
-void Monitor::offer_bound(Values y, double bound) {
+void Monitor::offer_bound(Values y, double bound, double rounding) {
   if (status_ == Status::infeasible || !std::isfinite(bound) || bound <= bound_) return;
   if (!y_) y_.emplace();
   y_->assign(y.begin(), y.end());
   bound_ = bound;
+  bound_rounding_ = rounding;
+}
+
+std::pair<Vector, Vector> Monitor::take_best() {
+  return {x_ ? std::move(*x_) : Vector(), y_ ? std::move(*y_) : Vector()};
 }
 
 void Monitor::prove_infeasible(Values y) {

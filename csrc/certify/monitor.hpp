@@ -64,10 +64,14 @@ class Monitor {
 
   // Each keeps the offer if it is the best so far. Offers must be checked: these values are final.
   void offer_point(Values x, const PointValue& value);
-  void offer_bound(Values y, double bound);
+  // `rounding` is what the bound has given up because its terms cancel.
+  void offer_bound(Values y, double bound, double rounding = 0);
   void prove_infeasible(Values y);
   // After a round of offers: records history, calls the callback and tests for the certified stop.
   void report();
+
+  // From now on a point needs only its gap and violation within eps, whatever its drift.
+  void disregard_drift() { regards_drift_ = false; }
 
   double eps() const { return eps_; }
   double passes() const { return entries_ / nonzeros_; }
@@ -92,12 +96,15 @@ class Monitor {
   std::optional<Status> status() const { return status_; }
   const std::optional<Vector>& best_x() const { return x_; }
   const std::optional<Vector>& best_y() const { return y_; }
+  // Hands the two over, once the solve has ended.
+  std::pair<Vector, Vector> take_best();
   Progress progress() const;
   const std::vector<Progress>& history() const { return history_; }
 
  private:
   double seconds() const;
   double scale_of(const Terms& objective, double bound) const;
+  bool are_both_zero(const Terms& objective, double bound) const;
   double error_of(const PointValue& value) const;
   void watch_clock();
   void stop_for(Status reason);
@@ -118,7 +125,8 @@ class Monitor {
 
   std::optional<Vector> x_, y_;
   PointValue point_;
-  double bound_ = -kInfinity;
+  double bound_ = -kInfinity, bound_rounding_ = 0;
+  bool regards_drift_ = true;
   double milestone_error_ = kInfinity, milestone_work_ = 0;
   std::vector<Progress> history_;
 };

@@ -87,7 +87,7 @@ Offset repair_multipliers(const Workers& workers, const GeneralModel& model, con
   return read;
 }
 
-Terms enforce_multipliers(const Workers& workers, const GeneralModel& model, const Columns& columns,
+Bound enforce_multipliers(const Workers& workers, const GeneralModel& model, const Columns& columns,
                           Values load, MutableValues y) {
   Buffer<Index> paid = overloaded(workers, columns, load);
   std::erase_if(paid, [&](Index j) {
@@ -104,9 +104,8 @@ Terms enforce_multipliers(const Workers& workers, const GeneralModel& model, con
     if (y[i] != 0) bound.add(y[i] * loss_rate(model, i, y[i]));
     if (!model.shift_size.empty()) shifted += std::abs(y[i] * model.shift_size[i]);
   }
-  // Terms that cancel leave their rounding behind. Twice what the check takes off is given up.
-  bound.negative += 4e-12 * (smaller(bound.positive, bound.negative) + shifted);
-  return bound;
+  // Twice what the façade's check gives up.
+  return {bound, 4e-12 * smaller(bound.positive, bound.negative) + 2e-13 * shifted};
 }
 
 }  // namespace poslp::detail

@@ -38,6 +38,21 @@ void run_stage(const Method& method, const GeneralModel& model, Run& run) {
   method.general(model, run);
 }
 
+// Where even Newton steps fail, rows are dependent but for rounding: the multipliers are huge, and
+// the least violation moves the objective by more than eps. The promise allows a violation of eps,
+// and rows that are loosened by a part of that have an inside and moderate multipliers.
+void solve_loosened(const GeneralModel& model, Run& run) {
+  Monitor& monitor = run.monitor;
+  if (monitor.has_verdict()) return;
+  monitor.disregard_drift();
+  monitor.report();
+  for (double slack = 1e-11; slack < monitor.eps() && monitor.running(); slack *= 30) {
+    run.row_slack = slack;
+    kNewton.general(model, run);
+  }
+  run.row_slack = 0;
+}
+
 template <class Model>
 void solve(const Model& model, Run& run) {
   Monitor& monitor = run.monitor;
@@ -63,6 +78,7 @@ void solve(const Model& model, Run& run) {
     if (monitor.work() >= newton_due || (monitor.hopeless() && newton_due < kInfinity)) {
       newton_due = kInfinity;
       stage(kNewton);
+      if constexpr (std::is_same_v<Model, GeneralModel>) solve_loosened(model, run);
     } else if (monitor.hopeless()) {
       break;
     } else {

@@ -31,10 +31,12 @@ struct Run {
   Iterate iterate;
   // What ran, for Result::method.
   std::string stages;
-  // Set by `auto` for its stages: when to hand over, and whether `sweep` is to take the side of a
-  // packing-covering pair that it would not choose.
+  // Set by `auto` for its stages: when to hand over, whether `sweep` is to take the side of a
+  // packing-covering pair that it would not choose, and by what share of their bounds the rows of a
+  // general LP are to be loosened. Certificates are always for the true rows.
   std::function<bool()> should_yield = {};
   bool sweeps_other_side = false;
+  double row_slack = 0;
 
   bool goes_on() const {
     return monitor.running() && !monitor.hopeless() && !(should_yield && should_yield());

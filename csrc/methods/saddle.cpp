@@ -25,6 +25,19 @@ SaddleProblem saddle_of(const Workers& workers, const SparseMatrix& A, Vector ro
           std::move(cost),   upper,     std::move(x_size),    std::move(y_size)};
 }
 
+// On loosened rows the objective can pass the bound. Then a point between x and the best one so far
+// meets the bound, and breaks the rows by no more than they do.
+void certify_point_at_bound(Run& run, const GeneralModel& model, Values x) {
+  const Monitor& monitor = run.monitor;
+  if (monitor.has_verdict() || !monitor.best_x()) return;
+  const double share =
+      (monitor.bound() - monitor.objective()) / (run.workers.dot(model.c, x) - monitor.objective());
+  if (!(share > 0 && share < 1)) return;
+  Vector point = *monitor.best_x();
+  for (Index j = 0; j < count_of(point); ++j) point[j] += share * (x[j] - point[j]);
+  certify(run.workers, run.monitor, model, point, {});
+}
+
 // The rows [P, -p] and then [C, 0]: lambda is the last column. In a team, it is the first member's.
 LineStore rows_with_lambda(const Workers& workers, const MixedModel& model) {
   LineStore rows;
@@ -71,10 +84,16 @@ void solve_as_saddle(SaddleSolver solver, const GeneralModel& model, Run& run) {
   InfeasibilityWatch watch;
   const auto certify_iterate = [&](Values x, Values y, Values y_drift) {
     certify(run.workers, run.monitor, model, x, y);
+    if (run.row_slack > 0) certify_point_at_bound(run, model, x);
     watch.look(run.workers, run.monitor, model, y, y_drift);
   };
-  solver(saddle_of(run.workers, model.A, copy_of(model.row_lower), copy_of(model.row_upper),
-                   copy_of(model.c), model.upper),
+  Vector lower = copy_of(model.row_lower), upper = copy_of(model.row_upper);
+  for (Index i = 0; i < model.A.rows() && run.row_slack > 0; ++i) {
+    if (lower[i] > 0) lower[i] -= smaller(run.row_slack * model.lower_scale[i], lower[i] / 2);
+    upper[i] += run.row_slack * model.upper_scale[i];
+  }
+  solver(saddle_of(run.workers, model.A, std::move(lower), std::move(upper), copy_of(model.c),
+                   model.upper),
          certify_iterate, run.iterate, run);
 }
 

@@ -5,27 +5,23 @@ namespace {
 
 // Peeling is tried if so many lines, per row or column, can start it.
 constexpr double kLeastSeedShare = 0.02;
-constexpr double kLongestMeanLength = 48;  // beyond it, indices with a single entry are not sought
-constexpr Offset kWorkPerEntry = 8;        // keeps the time linear whatever the input
+constexpr Offset kWorkPerEntry = 8;  // keeps the time linear whatever the input
 
 // Lines of length 1, and constraints of length 2 that hold a variable of length 2, as a leaf of a
 // graph makes for its vertex cover and its dominating set.
-double count_seeds(const Lines& lines) {
-  const bool counts_across =
-      static_cast<double>(lines.entries()) < kLongestMeanLength * lines.width;
-  Buffer<std::uint8_t> across(counts_across ? lines.width : 0, 0);
-  for (Offset k = 0; k < lines.entries() && counts_across; ++k) {
-    std::uint8_t& count = across[lines.index[k]];
-    count = static_cast<std::uint8_t>(count + (count < 3));
-  }
-  auto seeds = static_cast<double>(std::count(across.begin(), across.end(), 1));
-  for (Index j = 0; j < lines.count; ++j) {
-    seeds += lines.length(j) == 1;
-    if (lines.length(j) != 2 || !counts_across) continue;
+double count_seeds(const Workers& workers, const SparseMatrix& A) {
+  const Lines& lines = A.given();
+  const auto across =
+      A.has_short_lines_across() ? A.lengths_across(workers) : std::span<const Index>();
+  const auto is_seed = [&](Index j) -> double {
+    if (lines.length(j) != 2 || across.empty()) return lines.length(j) == 1;
     const Index* const at = lines.index + lines.start[j];
-    seeds += across[at[0]] == 2 || across[at[1]] == 2;
-  }
-  return seeds;
+    return across[at[0]] == 2 || across[at[1]] == 2;
+  };
+  const auto singles = static_cast<double>(std::ranges::count(across, 1));
+  return singles >= kLeastSeedShare * std::max(lines.count, lines.width)
+             ? singles
+             : singles + workers.sum(Shards(lines.count, 2), is_seed);
 }
 
 }  // namespace
@@ -41,11 +37,14 @@ class Presolved::Peeler {
         sorted_by_variable_(sorted_by_variable),
         cost_(out.original_.cover.weight),
         demand_(out.original_.pack.weight),
-        lack_(copy_of(demand_)),
-        variable_rest_(whole_lines(variables_)),
-        constraint_rest_(whole_lines(constraints_)),
+        variable_rest_(variables_.count),
+        unmet_(constraints_.count),
         is_open_(constraints_.count, true),
         budget_(kWorkPerEntry * variables_.entries()) {
+    workers.for_each(variables_.shards(),
+                     [&](Index j) { variable_rest_[j] = whole(variables_, j); });
+    workers.for_each(constraints_.shards(),
+                     [&](Index i) { unmet_[i] = {demand_[i], whole(constraints_, i)}; });
     out.forced_.assign(variables_.count, 0.0);
     for (Index j = 0; j < variables_.count; ++j) queue_if_short(j);
     for (Index i = 0; i < constraints_.count; ++i) {
@@ -69,7 +68,7 @@ class Presolved::Peeler {
     out_.kept_constraints_ =
         workers_.select(Shards(constraints_.count), [&](Index i) { return is_open_[i]; });
     out_.cost_ = gathered(cost_, out_.kept_variables_);
-    out_.demand_ = gathered(lack_, out_.kept_constraints_);
+    for (const Index i : out_.kept_constraints_) out_.demand_.push_back(unmet_[i].lack);
   }
 
  private:
@@ -83,14 +82,16 @@ class Presolved::Peeler {
     }
   };
 
-  Buffer<Rest> whole_lines(const Lines& lines) const {
-    Buffer<Rest> rest(lines.count);
-    workers_.for_each(lines.shards(), [&](Index j) {
-      Index indices = 0;
-      lines.for_each(j, [&](Index i, double) { indices ^= i; });
-      rest[j] = {lines.length(j), indices};
-    });
-    return rest;
+  // Constraints are visited in no order, so all that a visit needs lies together.
+  struct Unmet {
+    double lack;
+    Rest rest;
+  };
+
+  static Rest whole(const Lines& lines, Index j) {
+    Index indices = 0;
+    lines.for_each(j, [&](Index i, double) { indices ^= i; });
+    return {lines.length(j), indices};
   }
 
   void queue_if_short(Index j) {
@@ -110,27 +111,37 @@ class Presolved::Peeler {
 
   void force(Index i) {
     if (!is_open_[i]) return;
-    const Index j = constraint_rest_[i].indices;
+    const Index j = unmet_[i].rest.indices;
     out_.forcings_.push_back({i, j, known_entry(i, j)});
-    const double step = lack_[i] / out_.forcings_.back().entry;
+    const double step = unmet_[i].lack / out_.forcings_.back().entry;
     out_.forced_[j] += step;
     out_.settled_worth_ += cost_[j] * step;
     budget_ -= variables_.length(j);
-    // Removal follows in a loop of its own, so that the cache misses of many constraints overlap.
+    // Each stage has a loop of its own, so that the cache misses of many constraints overlap.
+    variables_.for_each(j, [&](Index other, double) { POSLP_PREFETCH(&unmet_[other]); });
     met_.clear();
     variables_.for_each(j, [&](Index other, double a) {
-      if (is_open_[other] && (lack_[other] -= a * step) <= kRounding * demand_[other]) {
-        POSLP_PREFETCH(constraints_.index + constraints_.start[other]);
-        met_.push_back(other);
-      }
+      if (!is_open_[other]) return;
+      auto& [lack, rest] = unmet_[other];
+      if ((lack -= a * step) > 0 && lack > kRounding * demand_[other]) return;
+      if (rest.length == 2) POSLP_PREFETCH(&variable_rest_[rest.indices ^ j]);
+      if (rest.length > 2) POSLP_PREFETCH(constraints_.index + constraints_.start[other]);
+      met_.push_back(other);
     });
-    for (const Index other : met_) {
-      is_open_[other] = false;
-      constraints_.for_each(other, [&](Index k, double) {
-        variable_rest_[k].remove(other);
-        queue_if_short(k);
-      });
-    }
+    for (const Index other : met_) close(other, j);
+  }
+
+  // Takes constraint i from its variables, of which j is one.
+  void close(Index i, Index j) {
+    const auto leave = [&](Index k, double = 0) {
+      variable_rest_[k].remove(i);
+      queue_if_short(k);
+    };
+    is_open_[i] = false;
+    const Rest rest = unmet_[i].rest;
+    if (rest.length > 2) return constraints_.for_each(i, leave);
+    leave(j);
+    if (rest.length == 2) leave(rest.indices ^ j);
   }
 
   void drop_if_dominated(Index j) {
@@ -159,8 +170,8 @@ class Presolved::Peeler {
     variable_rest_[j].length = 0;
     for (const Index i : {first, second}) {
       if (i < 0) continue;
-      constraint_rest_[i].remove(j);
-      if (constraint_rest_[i].length == 1) singletons_.push_back(i);
+      unmet_[i].rest.remove(j);
+      if (unmet_[i].rest.length == 1) singletons_.push_back(i);
     }
   }
 
@@ -169,18 +180,19 @@ class Presolved::Peeler {
   Lines variables_, constraints_;
   bool sorted_by_variable_;
   Values cost_, demand_;
-  Vector lack_;
-  Buffer<Rest> variable_rest_, constraint_rest_;
+  Buffer<Rest> variable_rest_;
+  Buffer<Unmet> unmet_;
   std::vector<bool> is_open_;
   Buffer<Index> singletons_, short_variables_[2], met_;
   Offset budget_;
 };
 
+bool Presolved::is_promising(const Workers& workers, const PureModel& model) {
+  return model.upper.empty() && count_seeds(workers, model.A) >=
+                                    kLeastSeedShare * std::max(model.A.rows(), model.A.cols());
+}
+
 std::optional<Presolved> Presolved::of(const Workers& workers, const PureModel& model) {
-  if (!model.upper.empty() ||
-      count_seeds(model.A.given()) < kLeastSeedShare * std::max(model.A.rows(), model.A.cols())) {
-    return std::nullopt;
-  }
   Presolved out;
   out.is_packing_ = model.is_packing;
   out.original_ = model.pair(workers);

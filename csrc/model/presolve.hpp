@@ -13,7 +13,9 @@ namespace poslp::detail {
 
 class Presolved {
  public:
-  // Empty where it would not pay, which is told from the lengths of rows and columns.
+  // Told from the lengths of rows and columns.
+  static bool is_promising(const Workers& workers, const PureModel& model);
+  // For a promising model. Empty if too little goes to repay a copy.
   static std::optional<Presolved> of(const Workers& workers, const PureModel& model);
 
   bool is_solved() const { return kept_constraints_.empty(); }

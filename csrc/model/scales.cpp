@@ -13,23 +13,17 @@ Vector least_ratio_per_index(const Workers& workers, const Lines& lines, Values 
   const bool is_uniform = std::ranges::all_of(weight, [&](double w) { return w == weight[0]; });
   if (is_uniform && lines.value == nullptr) return Vector(lines.width, counted(weight[0]));
 
-  const Shards shards = lines.shards();
-  const Offset affordable = std::max<Offset>(1, lines.entries() / (8 * Offset{lines.width} + 1));
-  const int parts =
-      shards.count() == 1
-          ? 1
-          : static_cast<int>(std::min<Offset>({workers.threads(), shards.count(), affordable}));
+  const int parts = affordable_parts(workers, lines, 8);
   std::vector<Vector> greatest(parts);  // of the inverse, which needs one division a line
   workers.run(parts, [&, lines](int part) {
     greatest[part].assign(lines.width, 0.0);
     double* const out = greatest[part].data();
-    for (int k = shards.count() * part / parts; k < shards.count() * (part + 1) / parts; ++k) {
-      for (Index j = shards.begin(k), end = shards.end(k); j < end; ++j) {
+    for_shards_of_part(workers, lines, part, parts, [&](Index begin, Index end) {
+      for (Index j = begin; j < end; ++j) {
         const double inverse = 1 / counted(weight[j]);
         lines.for_each(j, [=](Index i, double a) { out[i] = larger(a * inverse, out[i]); });
       }
-      workers.poll();
-    }
+    });
   });
   workers.for_each(Shards(lines.width, parts + 2), [&](Index i) {
     double inverse = 0;

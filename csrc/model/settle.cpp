@@ -14,6 +14,14 @@ bool all_positive(Values values) {
   return least > 0;
 }
 
+// A x for an infinite x, without a pass over the matrix.
+Vector unlimited_reach(const Workers& workers, const SparseMatrix& A) {
+  Vector reach = A.lengths(workers, Layout::csr);
+  workers.team().sum_each(reach);
+  for (double& value : reach) value = value > 0 ? kInfinity : 0;
+  return reach;
+}
+
 double cost_at(Values cost, Index j) { return cost.empty() ? 0 : cost[j]; }
 
 }  // namespace
@@ -64,13 +72,12 @@ Vector Settlement::count_per_column(const Workers& workers, Counts&& counts) con
     for (Index i = 0; i < A.rows(); ++i) chosen[i] = counts(sides_[k].lower[i], sides_[k].upper[i]);
     const auto how_many = std::count(chosen.begin(), chosen.end(), 1.0);
     if (how_many == 0) continue;
-    if (how_many == A.rows() && A.layout() == Layout::csc) {
-      for (Index j = 0; j < cols_; ++j) total[j] += A.given().length(j);
-      continue;
-    }
     Lines pattern = A.given();
     pattern.value = nullptr;
-    const Vector part = SparseMatrix(A.layout(), {}, pattern).transposed_times(workers, chosen);
+    const Vector part =
+        how_many == A.rows()
+            ? A.lengths(workers, Layout::csc)
+            : SparseMatrix(A.layout(), {}, pattern).transposed_times(workers, chosen);
     for (Index j = 0; j < cols_; ++j) total[j] += part[j];
   }
   return total;
@@ -112,8 +119,11 @@ void Settlement::reduce(const Workers& workers) {
 // Drops the upper sides that the columns cannot reach. Returns a lower side that they cannot.
 std::optional<Index> Settlement::compare_with_reach(const Workers& workers, Values limit) {
   Index first_row = 0;
+  const bool has_limits =
+      workers.team().any(std::ranges::count(limit, kInfinity) < count_of(limit));
   for (std::size_t k = 0; k < sides_.size(); ++k) {
-    const Vector reach = original_.blocks[k].A->times(workers, limit);
+    const SparseMatrix& A = *original_.blocks[k].A;
+    const Vector reach = has_limits ? A.times(workers, limit) : unlimited_reach(workers, A);
     for (Index i = 0; i < count_of(reach); ++i) {
       if (reach[i] < sides_[k].lower[i] * (1 - kMetWithin)) return first_row + i;
       if (reach[i] <= (hard_upper_ ? sides_[k].upper[i] : 0)) sides_[k].upper[i] = kInfinity;
@@ -169,7 +179,6 @@ void Settlement::keep_live_part(const Workers& workers, MutableValues limit) {
   kept_cols_ = workers.select(Shards(cols_), [&](Index j) {
     return limit[j] > 0 && (helps[j] > 0 || cost_at(original_.cost, j) < 0);
   });
-  const bool all_columns = !workers.team().any(count_of(kept_cols_) < cols_);
   cost_ = gathered(original_.cost, kept_cols_);
   upper_ = gathered(original_.upper, kept_cols_);
   rest_.cost = cost_;
@@ -181,10 +190,14 @@ void Settlement::keep_live_part(const Workers& workers, MutableValues limit) {
   for (std::size_t k = 0; k < sides_.size(); ++k) {
     Sides& sides = sides_[k];
     RowBlock& block = rest_.blocks[k];
-    // With all columns kept, the empty rows have lost both sides already.
-    const Vector live = all_columns ? Vector() : block.A->times(workers, is_live);
+    // If no entry goes, the only empty rows are those that have lost both sides already.
+    const bool keeps_entries =
+        !workers.team().any(count_of(kept_cols_) < cols_ &&
+                            workers.dot(block.A->lengths(workers, Layout::csc), is_live) <
+                                static_cast<double>(block.A->nonzeros()));
+    const Vector live = keeps_entries ? Vector() : block.A->times(workers, is_live);
     const Buffer<Index> rows = workers.select(Shards(block.A->rows()), [&](Index i) {
-      return (sides.lower[i] > 0 || sides.upper[i] < kInfinity) && (all_columns || live[i] > 0);
+      return (sides.lower[i] > 0 || sides.upper[i] < kInfinity) && (keeps_entries || live[i] > 0);
     });
     for (const Index i : rows) kept_rows_.push_back(first_row + i);
     first_row += block.A->rows();

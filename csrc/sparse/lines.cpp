@@ -6,8 +6,6 @@
 namespace poslp::detail {
 namespace {
 
-constexpr Index kLookAhead = 8;  // chosen lines lie anywhere, so they are fetched this far ahead
-
 // Never shrinks the capacity, and never copies the old content.
 template <class T>
 void make_room(Buffer<T>& buffer, Offset size) {
@@ -23,47 +21,42 @@ void allocate_entries(const Lines& source, LineStore& out) {
 
 // Sets the offsets from length(k), the length of the k-th of `count` lines.
 template <class Length>
-void set_offsets(const Workers& workers, const Shards& shards, Index count, Length&& length,
-                 LineStore& out) {
+void set_offsets(const Workers& workers, Index count, Length&& length, LineStore& out) {
   make_room(out.start, Offset{count} + 1);
   out.start[0] = 0;
-  workers.for_each(shards, [&](Index k) { out.start[k + 1] = length(k); });
+  workers.for_each(Shards(count, 2), [&](Index k) { out.start[k + 1] = length(k); });
   std::partial_sum(out.start.begin(), out.start.end(), out.start.begin());
 }
 
 }  // namespace
 
-void transpose(const Workers& workers, const Lines& lines, LineStore& out) {
-  // Each part needs a cursor per index, which must stay small beside the matrix.
-  const Shards shards = lines.shards();
-  const Offset affordable = std::max<Offset>(1, lines.entries() / (2 * Offset{lines.width} + 1));
-  const int parts =
-      shards.count() == 1
-          ? 1
-          : static_cast<int>(std::min<Offset>({workers.threads(), shards.count(), affordable}));
-  std::vector<Buffer<Offset>> cursors(parts);
-  const auto for_shards_of = [&](int part, auto&& body) {
-    for (int k = shards.count() * part / parts; k < shards.count() * (part + 1) / parts; ++k) {
-      body(shards.begin(k), shards.end(k));
-      workers.poll();
-    }
-  };
-
-  workers.run(parts, [&](int part) {
-    cursors[part].assign(lines.width, 0);
-    Offset* const count = cursors[part].data();
-    for_shards_of(part, [&](Index begin, Index end) {
+std::vector<Buffer<Index>> count_indices(const Workers& workers, const Lines& lines) {
+  std::vector<Buffer<Index>> counts(affordable_parts(workers, lines, 2));
+  workers.run(count_of(counts), [&](int part) {
+    counts[part].assign(lines.width, 0);
+    Index* const count = counts[part].data();
+    for_shards_of_part(workers, lines, part, count_of(counts), [&](Index begin, Index end) {
       const Index* const last = lines.index + lines.start[end];
       for (const Index* i = lines.index + lines.start[begin]; i < last; ++i) ++count[*i];
     });
   });
+  return counts;
+}
 
+void transpose(const Workers& workers, const Lines& lines, LineStore& out) {
+  const std::vector<Buffer<Index>> counts = count_indices(workers, lines);
+  const int parts = count_of(counts);
+  std::vector<Buffer<Offset>> cursors(parts);
+  for (auto& cursor : cursors) cursor.resize(lines.width);
   out.width = lines.count;
   make_room(out.start, Offset{lines.width} + 1);
   Offset position = 0;
   for (Index i = 0; i < lines.width; ++i) {
     out.start[i] = position;
-    for (auto& cursor : cursors) position += std::exchange(cursor[i], position);
+    for (int part = 0; part < parts; ++part) {
+      cursors[part][i] = position;
+      position += counts[part][i];
+    }
   }
   out.start[lines.width] = position;
   allocate_entries(lines, out);
@@ -72,7 +65,7 @@ void transpose(const Workers& workers, const Lines& lines, LineStore& out) {
     Offset* const cursor = cursors[part].data();
     Index* const index = out.index.data();
     double* const value = out.value.data();
-    for_shards_of(part, [&, lines](Index begin, Index end) {
+    for_shards_of_part(workers, lines, part, parts, [&, lines](Index begin, Index end) {
       for (Index j = begin; j < end; ++j) {
         lines.for_each(j, [&](Index i, double a) {
           const Offset place = cursor[i]++;
@@ -88,13 +81,11 @@ void copy_lines(const Workers& workers, const Lines& lines, std::span<const Inde
                 LineStore& out) {
   const Index count = count_of(chosen);
   out.width = lines.width;
-  set_offsets(
-      workers, Shards(count, 2), count, [&](Index k) { return lines.length(chosen[k]); }, out);
+  set_offsets(workers, count, [&](Index k) { return lines.length(chosen[k]); }, out);
   allocate_entries(lines, out);
   workers.for_ranges(out.view().shards(), [&, lines](Index begin, Index end) {
     for (Index k = begin; k < end; ++k) {
-      if (k + 2 * kLookAhead < end) POSLP_PREFETCH(lines.start + chosen[k + 2 * kLookAhead]);
-      if (k + kLookAhead < end) POSLP_PREFETCH(lines.index + lines.start[chosen[k + kLookAhead]]);
+      prefetch_ahead(lines, chosen, k);
       const Offset from = lines.start[chosen[k]], to = out.start[k], length = out.start[k + 1] - to;
       std::copy_n(lines.index + from, length, out.index.data() + to);
       if (lines.value != nullptr) std::copy_n(lines.value + from, length, out.value.data() + to);
@@ -104,17 +95,30 @@ void copy_lines(const Workers& workers, const Lines& lines, std::span<const Inde
 
 void copy_lines(const Workers& workers, const Lines& lines, std::span<const Index> chosen,
                 std::span<const Index> new_index, Index new_width, LineStore& out) {
-  const Index count = count_of(chosen);
-  const Shards shards(count, 4 + static_cast<double>(lines.entries()) / std::max(1, lines.count));
-  const auto kept_length = [&](Index k) {
-    Offset length = 0;
+  copy_lines(workers, lines, chosen, kept_lengths(workers, lines, chosen, new_index), new_index,
+             new_width, out);
+}
+
+Buffer<Index> kept_lengths(const Workers& workers, const Lines& lines,
+                           std::span<const Index> chosen, std::span<const Index> new_index) {
+  Buffer<Index> lengths(chosen.size());
+  workers.for_each(shards_of(lines, chosen), [&, lines](Index k) {
+    prefetch_ahead(lines, chosen, k);
+    Index length = 0;
     lines.for_each(chosen[k], [&](Index i, double) { length += new_index[i] >= 0; });
-    return length;
-  };
+    lengths[k] = length;
+  });
+  return lengths;
+}
+
+void copy_lines(const Workers& workers, const Lines& lines, std::span<const Index> chosen,
+                std::span<const Index> kept_length, std::span<const Index> new_index,
+                Index new_width, LineStore& out) {
   out.width = new_width;
-  set_offsets(workers, shards, count, kept_length, out);
+  set_offsets(workers, count_of(chosen), [&](Index k) { return kept_length[k]; }, out);
   allocate_entries(lines, out);
-  workers.for_each(shards, [&, lines](Index k) {
+  workers.for_each(shards_of(lines, chosen), [&, lines](Index k) {
+    prefetch_ahead(lines, chosen, k);
     // Writes every entry and advances past the kept ones: a branch here could not be predicted.
     Offset from = lines.start[chosen[k]];
     for (Offset to = out.start[k], end = out.start[k + 1]; to < end; ++from) {

@@ -72,6 +72,43 @@ struct Lines {
   }
 };
 
+// For a loop that gives each part of the lines a vector of its own over the indices: the most parts
+// that the threads can use, if there must be `entries_per_index` for each.
+inline int affordable_parts(const Workers& workers, const Lines& lines, Offset entries_per_index) {
+  const int shards = lines.shards().count();
+  const Offset affordable = lines.entries() / (entries_per_index * lines.width + 1);
+  return shards == 1 ? 1
+                     : static_cast<int>(
+                           std::clamp<Offset>(affordable, 1, std::min(workers.threads(), shards)));
+}
+
+// Calls body(begin, end) for each shard of one of so many equal parts of the lines, in order.
+template <class Body>
+void for_shards_of_part(const Workers& workers, const Lines& lines, int part, int parts,
+                        Body&& body) {
+  const Shards shards = lines.shards();
+  for (int k = shards.count() * part / parts; k < shards.count() * (part + 1) / parts; ++k) {
+    body(shards.begin(k), shards.end(k));
+    workers.poll();
+  }
+}
+
+// For a loop over chosen lines, of which only the mean length is known.
+inline Shards shards_of(const Lines& lines, std::span<const Index> chosen) {
+  return Shards(count_of(chosen),
+                4 + static_cast<double>(lines.entries()) / std::max(1, lines.count));
+}
+
+// Chosen lines lie anywhere, so a loop that is at chosen[k] fetches some that come later.
+POSLP_INLINE void prefetch_ahead(const Lines& lines, std::span<const Index> chosen, Index k) {
+  constexpr Index kAhead = 8;
+  if (k >= count_of(chosen) - 2 * kAhead) return;
+  POSLP_PREFETCH(lines.start + chosen[k + 2 * kAhead]);
+  const Offset first = lines.start[chosen[k + kAhead]];
+  POSLP_PREFETCH(lines.index + first);
+  if (lines.value != nullptr) POSLP_PREFETCH(lines.value + first);
+}
+
 // Lines that own their arrays.
 struct LineStore {
   Index width = 0;
@@ -85,6 +122,10 @@ struct LineStore {
   }
 };
 
+// Cuts the lines into a few parts, as the threads allow, and counts how often each index occurs in
+// each part.
+std::vector<Buffer<Index>> count_indices(const Workers& workers, const Lines& lines);
+
 // Each function below reuses the memory of `out`.
 
 // The other orientation, with ascending indices.
@@ -97,5 +138,12 @@ void copy_lines(const Workers& workers, const Lines& lines, std::span<const Inde
 // The same with each index i replaced by new_index[i], and left out where that is negative.
 void copy_lines(const Workers& workers, const Lines& lines, std::span<const Index> chosen,
                 std::span<const Index> new_index, Index new_width, LineStore& out);
+
+// That copy in two steps, for a caller that orders the lines by their new lengths in between.
+Buffer<Index> kept_lengths(const Workers& workers, const Lines& lines,
+                           std::span<const Index> chosen, std::span<const Index> new_index);
+void copy_lines(const Workers& workers, const Lines& lines, std::span<const Index> chosen,
+                std::span<const Index> kept_length, std::span<const Index> new_index,
+                Index new_width, LineStore& out);
 
 }  // namespace poslp::detail

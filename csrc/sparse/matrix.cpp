@@ -12,7 +12,7 @@ SparseMatrix::SparseMatrix(Layout layout, LineStore owned)
 
 Lines SparseMatrix::lines(const Workers& workers, Layout layout) const {
   if (layout == layout_) return given_;
-  const std::lock_guard lock(transposing_);
+  const std::lock_guard lock(finding_);
   if (!transposed_) {
     auto other = std::make_unique<LineStore>();
     transpose(workers, given_, *other);
@@ -79,14 +79,36 @@ std::shared_ptr<const SparseMatrix> SparseMatrix::joined(const Workers& workers,
   return std::make_shared<SparseMatrix>(layout, std::move(store));
 }
 
+std::span<const Index> SparseMatrix::lengths_across(const Workers& workers) const {
+  const std::lock_guard lock(finding_);
+  if (!lengths_across_.empty()) return lengths_across_;
+  std::vector<Buffer<Index>> counts = count_indices(workers, given_);
+  workers.for_ranges(Shards(given_.width, counts.size() - 1.0), [&](Index begin, Index end) {
+    for (std::size_t part = 1; part < counts.size(); ++part) {
+      for (Index i = begin; i < end; ++i) counts[0][i] += counts[part][i];
+    }
+  });
+  return lengths_across_ = std::move(counts[0]);
+}
+
+Vector SparseMatrix::lengths(const Workers& workers, Layout layout) const {
+  if (layout != layout_) {
+    const std::span<const Index> across = lengths_across(workers);
+    return Vector(across.begin(), across.end());
+  }
+  Vector along(given_.count);
+  workers.for_each(Shards(given_.count), [&](Index j) { along[j] = given_.length(j); });
+  return along;
+}
+
 bool SparseMatrix::has_empty_row_or_column(const Workers& workers) const {
   const Offset* const start = given_.start;
   if (std::adjacent_find(start, start + given_.count + 1) != start + given_.count + 1) return true;
+  if (has_short_lines_across()) return std::ranges::count(lengths_across(workers), 0) > 0;
 
-  // Marks indices in doubling batches: in most matrices all of them turn up early.
+  // Marks indices in doubling batches: when each has many entries, all of them turn up early.
   const Offset entries = given_.entries();
-  const int parts =
-      entries < 32 * Offset{given_.width} + (1 << 17) ? 1 : std::min(workers.threads(), 8);
+  const int parts = entries < (1 << 17) ? 1 : std::min(workers.threads(), 8);
   std::vector<Buffer<std::uint8_t>> seen(parts, Buffer<std::uint8_t>(given_.width, 0));
   Index unseen = 0;
   const auto is_seen = [&](const auto& marks) { return marks[unseen] != 0; };

@@ -53,6 +53,12 @@ class SparseMatrix {
   std::shared_ptr<const SparseMatrix> joined(const Workers& workers, Layout layout,
                                              const SparseMatrix& more) const;
 
+  // Whether the lines of the other orientation are so short that some may well be empty or single.
+  bool has_short_lines_across() const { return nonzeros() < 48 * Offset{given_.width}; }
+  // The number of entries in each line of the other orientation than the given one.
+  std::span<const Index> lengths_across(const Workers& workers) const;
+  // The number of entries in each row (csr) or column (csc).
+  Vector lengths(const Workers& workers, Layout layout) const;
   bool has_empty_row_or_column(const Workers& workers) const;
   // Infinite if there is no entry.
   double smallest_entry(const Workers& workers) const;
@@ -66,7 +72,9 @@ class SparseMatrix {
   Layout layout_;
   LineStore owned_;
   Lines given_;
-  mutable std::mutex transposing_;  // solves on several threads may share a matrix
+  // Found when first asked for. Solves on several threads may share a matrix.
+  mutable std::mutex finding_;
+  mutable Buffer<Index> lengths_across_;
   mutable std::unique_ptr<LineStore> transposed_;
 };
 

@@ -1,7 +1,9 @@
 // Products of a sparse matrix and a vector.
 #pragma once
 
-#include "sparse/lines.hpp"
+#include <optional>
+
+#include "sparse/tiles.hpp"
 
 namespace poslp::detail {
 
@@ -11,41 +13,46 @@ void multiply(const Workers& workers, const Lines& lines, Values x, MutableValue
 // out = the sum of x[j] * line j. Lines with x[j] = 0 are not read. Returns the entries read.
 Offset combine_lines(const Workers& workers, const Lines& lines, Values x, MutableValues out);
 
-// So many lines are sorted at a time, so that their data stays in cache.
-inline constexpr Index kSortWindow = 2048;
-
-// Orders each window of `ids` by the length of their lines, stably, telling only short lengths
-// apart. A loop over short lines of random lengths spends half its time on mispredicted exits; in
-// this order it does not.
-void sort_by_length(const Lines& lines, std::span<Index> ids);
-
-// For a matrix that is multiplied many times: visits each shard's lines in order of length.
+// For a matrix that may be multiplied many times. It is packed into tiles once it has been
+// multiplied about as often as packing costs, so that a short solve pays neither the time nor the
+// memory.
 class Product {
  public:
-  Product(const Workers& workers, const Lines& lines);
+  Product(const Workers& workers, const Lines& lines) : workers_(workers), lines_(lines) {}
 
   const Lines& lines() const { return lines_; }
 
   // out[j] = line j . x
-  void multiply(Values x, MutableValues out) const {
+  void multiply(Values x, MutableValues out) {
     multiply(x, out, [](Index, Index) {});
   }
 
-  // Also calls then(begin, end) on each finished range, while it is still in cache.
+  // Also calls then(begin, end) on each finished range, while it is still in cache. The ranges may
+  // depend on the number of threads.
   template <class Then>
-  void multiply(Values x, MutableValues out, Then&& then) const {
-    workers_.for_ranges(lines_.shards(), [&](Index begin, Index end) {
-      multiply_shard(begin, end, x.data(), out.data());
-      then(begin, end);
-    });
+  void multiply(Values x, MutableValues out, Then&& then) {
+    pack_if_due();
+    if (tiles_) {
+      workers_.run(tiles_->bands(), [&](int band) {
+        tiles_->multiply(workers_, band, x.data(), out.data());
+        then(tiles_->first_line(band), tiles_->first_line(band + 1));
+      });
+    } else {
+      workers_.for_ranges(lines_.shards(), [&](Index begin, Index end) {
+        multiply_lines(begin, end, x.data(), out.data());
+        then(begin, end);
+      });
+    }
   }
 
  private:
-  void multiply_shard(Index begin, Index end, const double* x, double* out) const;
+  void pack_if_due();
+  void multiply_lines(Index begin, Index end, const double* x, double* out) const;
 
   const Workers& workers_;
   Lines lines_;
-  Buffer<Index> order_;
+  std::int64_t products_ = 0;
+  std::optional<Tiles> tiles_;
 };
 
 }  // namespace poslp::detail

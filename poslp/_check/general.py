@@ -13,8 +13,14 @@ from .columns import ALL_HERE, Columns
 from .products import both_products
 from .rules import Answer, Assessment
 
-# A bound whose terms cancel by more than this multiple of itself gives up their rounding.
-_HARMLESS_CANCELLATION = 10
+# Rounding below this share of a bound is not worth giving up.
+_HARMLESS_ROUNDING = 1e-11
+# What subtracting A·lower may leave in a row's bound, relative to the size of its terms.
+_SHIFT_NOISE = 1e-13
+# Objective and bound cannot be told apart, or from 0, within this multiple of the bound's rounding.
+_INDISTINCT = 10
+# However large the multipliers, nothing above this share of the costs' worth is taken for 0.
+_LARGEST_ZERO = 1e-9
 
 
 class Program(NamedTuple):
@@ -58,30 +64,74 @@ def _dot(lp: Program, a: Floats, b: Floats) -> float:
     return lp.columns.total(rules.dot(a, b))
 
 
-def row_terms(lp: Program, y: Floats) -> Floats:
+def row_terms(lp: Program, y: Floats, shift: Floats | float = 0.0) -> Floats:
     """Each multiplier times the bound that it leans on: minus infinity if the row has none."""
-    return np.where(y == 0, 0.0, y * np.where(y > 0, lp.row_lower, lp.row_upper))
+    return np.where(y == 0, 0.0, y * (np.where(y > 0, lp.row_lower, lp.row_upper) - shift))
 
 
 def _magnitudes(A: Sparse) -> Sparse:
     return A if A.nnz == 0 or A.data.min() >= 0 else with_values(A, np.abs(A.data))
 
 
-def _lagrangian(lp: Program, c: Floats, y: Floats, load: Floats) -> tuple[float, float, bool]:
-    """The least of c·x − y·(A x − bounds) over the box, its terms' size, and if it is exact."""
-    terms, excess = row_terms(lp, y), load - c
+class _Lagrangian(NamedTuple):
+    """The least of c·x − y·(A x − bounds) over the box, with x counted from its lower bounds."""
+
+    value: float
+    size: float  # of its terms
+    shift_noise: float
+    is_exact: bool  # no reduced cost was put down to rounding
+
+
+def _lagrangian(lp: Program, c: Floats, y: Floats, load: Floats) -> _Lagrangian:
+    excess = load - c
     gaining = rules.beyond_rounding(excess, np.abs(c), lp.A, 1)
     if gaining.size:
         size = np.abs(c) + _magnitudes(lp.A).T @ np.abs(y)
         gaining = rules.beyond_rounding(excess, size, lp.A, 1)
-    room = lp.upper if lp.upper is None or lp.lower is None else lp.upper - lp.lower
+    if lp.lower is None:
+        terms, room, noise = row_terms(lp, y), lp.upper, 0.0
+    else:
+        terms = row_terms(lp, y, _product(lp, lp.A, lp.lower))
+        room = None if lp.upper is None else lp.upper - lp.lower
+        noise = _SHIFT_NOISE * rules.dot(np.abs(y), _shift_sizes(lp))
     paid = lp.columns.total(rules.payment(excess, gaining, room))
-    value, total = float(terms.sum()) - paid, float(np.abs(terms).sum()) + paid
-    if lp.lower is not None:
-        value -= _dot(lp, excess, lp.lower)
-        total += _dot(lp, np.abs(excess), np.abs(lp.lower))
+    value = float(terms.sum()) - paid
     forgiven = lp.columns.total(float(np.count_nonzero(excess > 0) != gaining.size))
-    return -math.inf if math.isnan(value) else value, total, forgiven == 0
+    value = -math.inf if math.isnan(value) else value
+    return _Lagrangian(value, float(np.abs(terms).sum()) + paid, noise, forgiven == 0)
+
+
+def _shift_sizes(lp: Program) -> Floats:
+    """The size of the terms of A·lower."""
+    if lp.lower is None:
+        return np.zeros(lp.A.shape[0])
+    return _product(lp, _magnitudes(lp.A), np.abs(lp.lower))
+
+
+def _worth_of_costs(lp: Program) -> float:
+    """The sum of |c| times what each variable can take before it fills its rows."""
+    sides = np.abs(np.nan_to_num([lp.row_lower, lp.row_upper], posinf=0, neginf=0))
+    size = np.maximum(sides.max(axis=0), _shift_sizes(lp))
+    load = _magnitudes(lp.A).T @ np.where(size > 0, 1 / size, 0.0)
+    return _dot(lp, np.abs(lp.c), np.where(load > 0, 1 / load, 0.0))
+
+
+def _bound_and_gap(
+    lp: Program, x: Floats, y: Floats, load: Floats, objective: float
+) -> tuple[float, float]:
+    found = _lagrangian(lp, lp.c, y, load)
+    if found.value == -math.inf:
+        return -math.inf, math.inf
+    bound = found.value + (0.0 if lp.lower is None else _dot(lp, lp.c, lp.lower))
+    rounding = rules.ROUNDING * (found.size - abs(found.value)) + found.shift_noise
+    if rounding > _HARMLESS_ROUNDING * abs(bound):
+        bound -= rounding
+        if 0 < bound - objective <= _INDISTINCT * rounding:
+            bound = objective  # A weaker bound holds too.
+        largest = max(abs(objective), abs(bound))
+        if largest <= _INDISTINCT * rounding and largest <= _LARGEST_ZERO * _worth_of_costs(lp):
+            return bound, 0.0
+    return bound, rules.relative_gap(objective, bound, _cancellation_floor(lp, x))
 
 
 def _violation(lp: Program, x: Floats, activity: Floats) -> tuple[float, int]:
@@ -104,12 +154,10 @@ def _violation(lp: Program, x: Floats, activity: Floats) -> tuple[float, int]:
 
 def _is_one_sided(lp: Program) -> bool:
     """Whether, of the bounds that can bind, all hold x down or all hold it up."""
-    cols = lp.A.shape[1]
-    lower = np.zeros(cols) if lp.lower is None else lp.lower
-    at_lower = _product(lp, lp.A, lower)
+    rows, cols = lp.A.shape
+    at_lower = np.zeros(rows) if lp.lower is None else _product(lp, lp.A, lp.lower)
     at_upper = _product(lp, lp.A, np.full(cols, math.inf) if lp.upper is None else lp.upper)
-    # A close call counts as binding, which asks less of the answer.
-    margin = 1e-9 * _product(lp, _magnitudes(lp.A), np.abs(lower))
+    margin = 1e-9 * _shift_sizes(lp)  # A close call counts as binding, which asks less of x.
     holds_up = (at_lower - margin < lp.row_lower) | (at_lower + margin > lp.row_upper)
     margin += 1e-9 * np.where(np.isfinite(at_upper), np.abs(at_upper), 0)
     holds_down = (at_upper - margin < lp.row_lower) | (at_upper + margin > lp.row_upper)
@@ -160,15 +208,13 @@ def assess_general(lp: Program, answer: Answer, eps: float, threads: int) -> Ass
         return _assess_ray(lp, answer, eps)
     x, y = answer.x, lp.sign * answer.y
     if answer.status == Status.infeasible:
-        flaw = rules.proof_flaw(*_lagrangian(lp, np.zeros(lp.c.size), y, lp.A.T @ y))
+        proof = _lagrangian(lp, np.zeros(lp.c.size), y, lp.A.T @ y)
+        flaw = rules.proof_flaw(proof.value - proof.shift_noise, proof.size, proof.is_exact)
         return Assessment(lp.sign * math.inf, lp.sign * math.inf, 0.0, math.inf, flaw)
 
     activity, load = both_products(lp.A, x, y, threads)
     objective = _dot(lp, lp.c, x)
-    bound, size, _ = _lagrangian(lp, lp.c, y, load)
-    if size - abs(bound) > _HARMLESS_CANCELLATION * abs(bound):
-        bound -= rules.ROUNDING * (size - abs(bound))
-    gap = rules.relative_gap(objective, bound, _cancellation_floor(lp, x))
+    bound, gap = _bound_and_gap(lp, x, y, load, objective)
     allowed = eps if answer.status == Status.optimal else math.inf
     violation, flaw = _point_flaw(lp, "x", x, lp.columns.total(activity), allowed)
     flaw = flaw or rules.gap_flaw(answer.status, gap, eps)

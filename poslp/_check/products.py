@@ -9,7 +9,8 @@ import numpy as np
 from .._arrays import Floats, Sparse
 
 _FEW_ENTRIES = 10_000  # below this, NumPy is done before SciPy has transposed
-_MANY_ENTRIES = 300_000  # above this, a second thread repays its start
+# Above this, a second thread repays its start, which waits for the core's threads to fall asleep.
+_MANY_ENTRIES = 3_000_000
 
 
 def _combination(A: Sparse, weights: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The definitions that all checks share: rounding, gap and violation."""
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,10 @@ class Assessment(NamedTuple):
     gap: float
     violation: float
     flaw: str = ""
+
+    def figures(self) -> dict[str, Any]:
+        """As fields of a Result."""
+        return {name: getattr(self, name) for name in ("objective", "bound", "gap", "violation")}
 
 
 def relative_gap(objective: float, bound: float, floor: float = 0.0) -> float:

@@ -62,15 +62,8 @@ class Reduction:
             found = assess(self.original, answer, eps)
         return replace(
             result,
-            status=answer.status,
-            x=answer.x,
-            y=answer.y,
-            z=answer.z,
-            ray_origin=answer.ray_origin,
-            objective=found.objective,
-            bound=found.bound,
-            gap=found.gap,
-            violation=found.violation,
+            **answer._asdict(),
+            **found.figures(),
             eps=eps,
             history=[
                 past._replace(**self._valid_values(past.objective, past.bound))

@@ -12,7 +12,7 @@ constexpr double kBatch = 12;           // sweeps between two changes of the pen
 constexpr std::int64_t kWarmAge = 2;    // the rounds that a warm start is taken to have behind it
 constexpr double kOutsideWeight = 0.1;  // the error per unit of gain outside the working set
 // An averaging window holds this share of all sweeps so far, and should bring this fall in error.
-constexpr double kWindowShare = 0.1, kExpectedDecay = 0.4;
+constexpr double kWindowShare = 0.14, kExpectedDecay = 0.4;
 constexpr std::int64_t kFirstRestart = 4;  // before this round, the working set moves too much
 constexpr double kFirstCalibration = 0.5, kMaxCalibration = 3;
 // The work between certificates, in units of one; less for a long one, of some 50 ms or more.
@@ -66,11 +66,17 @@ class Rounds {
     } else {
       working_.guess_lines(start.multiplier_size);
     }
+    may_be_done_ = start.may_be_optimal;
   }
 
   SweepState finish() {
     while (true) {
-      sweeper_.load(state_, working_.lines(), working_.near_constraints());
+      Buffer<Index> constraints = working_.near_constraints();
+      if (std::exchange(may_be_done_, false)) {
+        certify_(state_, working_);
+        if (!run_.goes_on()) return std::move(state_);
+      }
+      sweeper_.load(state_, working_.lines(), std::move(constraints));
       sweep();
       sweeper_.store(state_);
       working_.refresh_residual(true);
@@ -90,11 +96,12 @@ class Rounds {
   double inner_error() const { return (errors_.residual + errors_.slope) / errors_.objective; }
   double estimate() const { return inner_error() + kOutsideWeight * working_.outside_gain(); }
 
-  // Sweeps for about as long as the rest of a round takes, and longer as the working set settles.
+  // Sweeps somewhat longer than the rest of a round takes, and longer still as the working set
+  // settles.
   void sweep() {
     const double overhead = pricing_cost_ + working_.work();
     const auto age = static_cast<double>(rounds_);
-    const double affordable = (1 + 0.1 * age) * overhead / sweeper_.sweep_cost();
+    const double affordable = (1.5 + 0.15 * age) * overhead / sweeper_.sweep_cost();
     const double wanted = clamped(affordable, 4 + age, 12 + 8 * age);
     const int batches = static_cast<int>(std::ceil(wanted / kBatch));
     for (int batch = 1; batch <= batches && monitor_.running(); ++batch) {
@@ -104,7 +111,7 @@ class Rounds {
       work_ += count * sweeper_.sweep_cost();
       const double change = penalty_change();
       state_.omega *= change;
-      const bool is_held_back = inner_error() < 0.02 * working_.outside_gain();
+      const bool is_held_back = inner_error() < kOutsideWeight * working_.outside_gain();
       const bool looks_done = inner_error() * calibration_ < 0.5 * monitor_.eps();
       if (batch == batches || is_held_back || looks_done ||
           time_runs_out(count * sweeper_.sweep_cost()))
@@ -190,6 +197,7 @@ class Rounds {
   WorkingSet working_;
   Sweeper sweeper_;
   Sweeper::Errors errors_;
+  bool may_be_done_ = false;
   std::int64_t rounds_ = 0;
   double sweeps_ = 0, window_error_ = kInfinity, weighed_lambda_;
   double calibration_ = kFirstCalibration;  // the certified error per unit of the estimate

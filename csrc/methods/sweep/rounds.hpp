@@ -6,13 +6,14 @@
 namespace poslp::detail {
 
 // Repairs the state's values and multipliers, offers them to the monitor, and reports.
-using SweepCertifier = std::function<void(const SweepState&, const WorkingSet&)>;
+using SweepCertifier = std::function<void(const SweepState&, WorkingSet&)>;
 
 struct SweepStart {
   Vector multiplier_size;              // see scales.hpp
   Vector value = {}, multiplier = {};  // empty for zeros; with groups, the values must be feasible
   double lambda = 1;
   bool is_warm = false;
+  bool may_be_optimal = false;  // so it is certified before the first sweep
 };
 
 // Runs while `run` goes on, and returns the last state.

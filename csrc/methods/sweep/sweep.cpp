@@ -19,8 +19,8 @@ void WorkingCopy::load(const SweepProblem& problem, const SweepState& state,
   multiplier = state.multiplier;
 }
 
-Values WorkingCopy::all_values(const WorkingSet& working) {
-  all_values_.assign(working.all_lines().lines().count, 0.0);
+Values WorkingCopy::all_values(const SweepProblem& problem, const WorkingSet& working) {
+  all_values_.assign(problem.lines.count, 0.0);
   for (Index k = 0; k < count_of(value); ++k) all_values_[working.lines()[k]] = value[k];
   return all_values_;
 }

@@ -15,7 +15,7 @@ struct WorkingCopy {
   void load(const SweepProblem& problem, const SweepState& state, const WorkingSet& working,
             Run& run);
   // `value`, at its place among all lines.
-  Values all_values(const WorkingSet& working);
+  Values all_values(const SweepProblem& problem, const WorkingSet& working);
 
   LineStore lines, transposed;
   Vector cost, upper, value, multiplier;

@@ -36,7 +36,7 @@ void sweep_groups(const GeneralModel& model, Groups& groups, Run& run) {
       groups.problem(workers, model.A.by_column(workers), place_of_row, rhs, model.c, model.upper);
 
   InfeasibilityWatch watch;
-  const auto certify_state = [&](const SweepState& state, const WorkingSet&) {
+  const auto certify_state = [&](const SweepState& state, WorkingSet&) {
     Vector y(rows);
     for (Index i = 0; i < rows; ++i) {
       if (place_of_row[i] >= 0) y[i] = -state.multiplier[place_of_row[i]];
@@ -69,29 +69,32 @@ void sweep_columns(const GeneralModel& model, Run& run) {
   WorkingCopy copy;
   Vector load(problem.lines.count), activity(rows);
   InfeasibilityWatch watch;
-  const auto certify_state = [&](const SweepState& state, const WorkingSet& working) {
+  const auto certify_state = [&](const SweepState& state, WorkingSet& working) {
     copy.load(problem, state, working, run);
     Vector &x = copy.value, &y = copy.multiplier;
     const Columns part{copy.lines.view(), copy.cost, copy.upper};
     monitor.count_entries(repair_multipliers(workers, model, part, copy.transposed.view(), y));
     working.all_lines().multiply(y, load);
     const Columns whole{problem.lines, model.c, model.upper};
-    monitor.offer_bound(y, enforce_multipliers(workers, model, whole, load, y).total());
+    const Bound bound = enforce_multipliers(workers, model, whole, load, y);
+    monitor.offer_bound(y, bound.value(), bound.rounding);
 
     clamp_to_box(workers, copy.upper, x);
     monitor.count_entries(combine_lines(workers, part.lines, x, activity) +
                           problem.lines.entries());
-    monitor.offer_point(copy.all_values(working),
+    monitor.offer_point(copy.all_values(problem, working),
                         value_of_point(workers, model, copy.cost, x, activity, state.multiplier));
     monitor.report();
     watch.look(workers, monitor, model, state.multiplier, {});
   };
   const bool is_warm = !run.iterate.x.empty() || !run.iterate.y.empty();
+  const bool is_pair = !run.iterate.x.empty() && !run.iterate.y.empty();
   clamp_to_box(workers, model.upper, run.iterate.x);
-  SweepState last = run_rounds(problem,
-                               {multiplier_sizes(workers, problem.lines, model.c, rhs),
-                                std::move(run.iterate.x), std::move(run.iterate.y), 1, is_warm},
-                               certify_state, run);
+  SweepState last =
+      run_rounds(problem,
+                 {multiplier_sizes(workers, problem.lines, model.c, rhs), std::move(run.iterate.x),
+                  std::move(run.iterate.y), 1, is_warm, is_pair},
+                 certify_state, run);
   run.iterate = {std::move(last.value), std::move(last.multiplier)};
 }
 

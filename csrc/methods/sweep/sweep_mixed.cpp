@@ -31,7 +31,7 @@ void sweep_groups(const MixedModel& model, Groups& groups, Run& run) {
   start.lambda = worst_load(workers, model, groups.point_of(start.value));
   run.monitor.count_entries(2 * model.P.nonzeros());
 
-  const auto certify_state = [&](const SweepState& state, const WorkingSet&) {
+  const auto certify_state = [&](const SweepState& state, WorkingSet&) {
     Vector y = state.multiplier;
     y.resize(model.P.rows() + model.C.rows(), 0.0);
     const MutableValues rewards = std::span(y).subspan(model.P.rows());
@@ -90,7 +90,7 @@ void sweep_columns(const MixedModel& model, Run& run) {
   }
   // The price gathers on a part of the packing rows.
   for (double& value : start.multiplier_size) value *= 8;
-  const auto certify_state = [&](const SweepState& state, const WorkingSet&) {
+  const auto certify_state = [&](const SweepState& state, WorkingSet&) {
     certify(workers, run.monitor, model, state.value, state.multiplier);
   };
   SweepState last = run_rounds(problem, std::move(start), certify_state, run);

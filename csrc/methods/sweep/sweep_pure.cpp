@@ -17,7 +17,7 @@ class PureCertifier {
   PureCertifier(const PureModel& model, const SweepProblem& problem, Run& run)
       : model_(model), problem_(problem), run_(run), on_cover_(problem.sign > 0) {}
 
-  void operator()(const SweepState& state, const WorkingSet& working) {
+  void operator()(const SweepState& state, WorkingSet& working) {
     const Workers& workers = run_.workers;
     Monitor& monitor = run_.monitor;
     copy_.load(problem_, state, working, run_);
@@ -39,8 +39,8 @@ class PureCertifier {
         finish_multipliers(workers, !on_cover_, whole, &working.all_lines(), multiplier);
     monitor.count_entries(values.entries + read + multipliers.entries);
     const bool on_primal = on_cover_ != model_.is_packing;
-    (on_primal ? offer_values : offer_multipliers)(monitor, model_, copy_.all_values(working),
-                                                   values.objective);
+    (on_primal ? offer_values : offer_multipliers)(
+        monitor, model_, copy_.all_values(problem_, working), values.objective);
     (on_primal ? offer_multipliers : offer_values)(monitor, model_, multiplier,
                                                    multipliers.objective);
     // The working set may not yet reach every row; then all lines must help.
@@ -84,11 +84,12 @@ void sweep_pure(const PureModel& model, Run& run) {
   clamp_to_box(workers, problem.upper, value);
   clamp_to_box(workers, problem.cap, multiplier);
   const bool is_warm = !value.empty() || !multiplier.empty();
+  const bool is_pair = !value.empty() && !multiplier.empty();
   Vector size = least_ratio_per_index(workers, problem.lines, problem.cost);
   workers.team().min_each(size);
-  SweepState last =
-      run_rounds(problem, {std::move(size), std::move(value), std::move(multiplier), 1, is_warm},
-                 PureCertifier(model, problem, run), run);
+  SweepState last = run_rounds(
+      problem, {std::move(size), std::move(value), std::move(multiplier), 1, is_warm, is_pair},
+      PureCertifier(model, problem, run), run);
   value = std::move(last.value);
   multiplier = std::move(last.multiplier);
 }

@@ -1,7 +1,6 @@
 #include "methods/sweep/sweeper.hpp"
 
 #include <cmath>
-#include <numeric>
 
 #include "sparse/product.hpp"
 
@@ -9,99 +8,24 @@ namespace poslp::detail {
 
 namespace {
 
-// Blocks are shuffled before every sweep: in a fixed or alternating order, iterates can diverge.
-constexpr Index kBlocks = 64, kLeastBlock = 4, kLongestBlock = 256;
-constexpr Index kCachedLines = 32768, kNeighbours = 16;
 constexpr double kRelaxation = 1.1;  // of each step; 1.3 keeps iterates circling
 // A constraint with more relative slack than this counts for less in a line's curvature.
 constexpr double kNearSlack = 0.02, kSlackStiffness = 0.5;
 constexpr int kMaxShards = 64, kMaxMerges = 32;
-constexpr double kMergeCostPerConstraint = 4, kMergeOverhead = 20000;  // per shard, in entries
+constexpr double kMergeCostPerConstraint = 6, kMergeOverhead = 24000;  // per shard, in entries
 // Just over a half, which keeps the sum of all shards' corrections from doubling the one needed.
 constexpr double kDampingPerShard = 0.55, kMaxDamping = 1.6;
 
 }  // namespace
 
 Sweeper::Sweeper(const SweepProblem& problem, Run& run)
-    : problem_(problem), run_(run), random_(run.options.seed + run.workers.team().rank) {}
+    : problem_(problem),
+      run_(run),
+      blocks_(problem, run.workers, run.options.seed + run.workers.team().rank) {}
 
 template <class Use>
 auto Sweeper::with_cells(Use&& use) {
   return problem_.cap.empty() && problem_.range.empty() ? use(plain_cells_) : use(boxed_cells_);
-}
-
-void Sweeper::copy_working_lines(std::span<const Index> chosen, Values value) {
-  const Workers& workers = run_.workers;
-  const Lines& all = problem_.lines;
-  const Index count = count_of(chosen);
-  line_ids_.assign(chosen.begin(), chosen.end());
-  const std::uint64_t seed = random_.next();
-  const Index windows = problem_.has_groups() ? 0 : (count + kSortWindow - 1) / kSortWindow;
-  workers.for_each(Shards(windows, 8 * kSortWindow), [&](Index window) {
-    const Index first = window * kSortWindow;
-    const auto ids = std::span(line_ids_).subspan(first, std::min(kSortWindow, count - first));
-    // A wider shuffle converges no faster, and makes each access to a line's data a cache miss.
-    Random(seed + window).shuffle(ids);
-    // Lines that are 0 mostly stay so. Kept together, they make that branch predictable.
-    Index used = 0;
-    for (Index& j : ids) {
-      const bool is_used = value[j] > 0;
-      std::swap(j, ids[used]);
-      used += is_used;
-    }
-    sort_by_length(all, ids);
-  });
-  if (count_of(constraint_ids_) == all.width) {
-    copy_lines(workers, all, line_ids_, store_);
-  } else {
-    place_of_constraint_.assign(all.width, -1);
-    for (Index k = 0; k < count_of(constraint_ids_); ++k)
-      place_of_constraint_[constraint_ids_[k]] = k;
-    copy_lines(workers, all, line_ids_, place_of_constraint_, count_of(constraint_ids_), store_);
-  }
-}
-
-void Sweeper::cut_blocks() {
-  const Lines lines = this->lines();
-  const Index most = std::clamp<Index>(lines.count / kBlocks, kLeastBlock, kLongestBlock);
-  block_starts_.assign(1, 0);
-  if (problem_.has_groups()) {
-    group_ends_.resize(lines.count);
-    const Index* limit = problem_.group_start.data();
-    for (Index k = 0; k < lines.count; k = group_ends_[k]) {
-      if (k - block_starts_.back() >= most) block_starts_.push_back(k);
-      while (*limit <= line_ids_[k]) ++limit;
-      Index end = k + 1;
-      while (end < lines.count && line_ids_[end] < *limit) ++end;
-      group_ends_[k] = end;
-    }
-  } else {
-    const auto kind = [&](Index k) {
-      return std::min(lines.length(k), SweptLines::kLongestUnrolled + 1);
-    };
-    for (Index k = 1; k < lines.count; ++k) {
-      if (k - block_starts_.back() == most || kind(k) != kind(k - 1)) block_starts_.push_back(k);
-    }
-  }
-  blocks_.resize(block_starts_.size());
-  block_starts_.push_back(lines.count);
-}
-
-// In a large working set, neighbouring blocks stay together: they often share their constraints,
-// which would otherwise leave the cache between two visits.
-void Sweeper::shuffle_blocks() {
-  const Index count = count_of(blocks_),
-              together = lines().count < kCachedLines ? count : kNeighbours;
-  Buffer<Index> stretches((count + together - 1) / together);
-  std::iota(stretches.begin(), stretches.end(), 0);
-  random_.shuffle(stretches);
-  Index* next = blocks_.data();
-  for (const Index stretch : stretches) {
-    const std::span<Index> part(next, std::min(together, count - stretch * together));
-    std::iota(part.begin(), part.end(), stretch * together);
-    random_.shuffle(part);
-    next += part.size();
-  }
 }
 
 // Shards that all meet a constraint between two merges all correct it, and overshoot together. So a
@@ -189,13 +113,12 @@ void Sweeper::set_reach(const SweepState& state, const Buffer<Cell>& cells) {
 void Sweeper::load(const SweepState& state, std::span<const Index> lines,
                    Buffer<Index> constraints) {
   constraint_ids_ = std::move(constraints);
-  copy_working_lines(lines, state.value);
-  cut_blocks();
+  blocks_.load(lines, constraint_ids_, state.value);
   plan_shards();
   variables_.resize(lines.size());
   upper_.resize(problem_.upper.empty() ? 0 : lines.size());
   run_.workers.for_each(Shards(count_of(lines), 4), [&](Index k) {
-    const Index j = line_ids_[k];
+    const Index j = blocks_.line_id(k);
     variables_[k] = {state.value[j], state.value_sum[j], problem_.cost[j], 0};
     if (!upper_.empty()) upper_[k] = problem_.upper[j];
   });
@@ -303,18 +226,16 @@ void Sweeper::step_multipliers(Copies<Cell>& cells) {
 // Returns the slope error.
 template <class Cell>
 double Sweeper::sweep_once(Copies<Cell>& cells) {
-  shuffle_blocks();
-  const Offset pieces = Offset{shards_} * merges_, block_count = count_of(blocks_);
+  const std::span<const Index> order = blocks_.next_order();
+  const Offset pieces = Offset{shards_} * merges_, block_count = count_of(order);
   const SweptLines swept{lines(), variables_.data(), upper_.empty() ? nullptr : upper_.data(),
-                         block_starts_.data(),
-                         problem_.has_groups() ? group_ends_.data() : nullptr};
+                         blocks_.starts(), blocks_.group_ends()};
   std::vector<SweepTally> tallies(shards_);
   double slope_error = 0;
   for (int phase = 0; phase < merges_; ++phase) {
     run_.workers.run(shards_, [&](int shard) {
       const Offset piece = Offset{phase} * shards_ + shard, begin = block_count * piece / pieces;
-      const auto mine =
-          std::span(blocks_).subspan(begin, block_count * (piece + 1) / pieces - begin);
+      const auto mine = order.subspan(begin, block_count * (piece + 1) / pieces - begin);
       tallies[shard] = sweep_blocks(run_.workers, swept, mine, cells[shard].data());
     });
     if (has_copies()) merge(cells);
@@ -370,8 +291,8 @@ void Sweeper::store(SweepState& state) {
     state.multiplier_sum[constraint_ids_[k]] = multiplier_sum_[k];
   });
   run_.workers.for_each(Shards(lines().count, 4), [&](Index k) {
-    state.value[line_ids_[k]] = variables_[k].value;
-    state.value_sum[line_ids_[k]] = variables_[k].sum;
+    state.value[blocks_.line_id(k)] = variables_[k].value;
+    state.value_sum[blocks_.line_id(k)] = variables_[k].sum;
   });
   state.lambda = lambda_;
   state.lambda_sum = lambda_sum_;

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "methods/method.hpp"
+#include "methods/sweep/blocks.hpp"
 #include "methods/sweep/steps.hpp"
-#include "support/random.hpp"
 
 namespace poslp::detail {
 
@@ -31,7 +31,7 @@ class Sweeper {
 
   // About what one sweep costs, in entries.
   double sweep_cost() const { return sweep_cost_; }
-  Lines lines() const { return store_.view(); }
+  Lines lines() const { return blocks_.lines(); }
 
  private:
   template <class Cell>
@@ -39,9 +39,6 @@ class Sweeper {
 
   template <class Use>
   auto with_cells(Use&& use);
-  void copy_working_lines(std::span<const Index> lines, Values value);
-  void cut_blocks();
-  void shuffle_blocks();
   void plan_shards();
   double undamped(Index i) const { return has_copies() ? undamped_[i] : 1; }
   bool has_copies() const { return merges_ > 1; }
@@ -60,11 +57,9 @@ class Sweeper {
 
   const SweepProblem& problem_;
   Run& run_;
-  Random random_;
+  Blocks blocks_;
 
-  Buffer<Index> line_ids_, constraint_ids_, place_of_constraint_, block_starts_, blocks_,
-      group_ends_;
-  LineStore store_;
+  Buffer<Index> constraint_ids_;
   Buffer<SweptVariable> variables_;
   Vector upper_, multiplier_, multiplier_sum_, rhs_;
   Copies<PlainCell> plain_cells_;

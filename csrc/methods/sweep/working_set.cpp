@@ -9,9 +9,9 @@ namespace {
 constexpr double kTiny = 1e-300;
 
 constexpr double kFirstLines = 4;  // per constraint, for a cover
-// Beyond the lines that are in use or would gain, a set has spare ones: a share, and about a basis.
+// Beyond the lines that are in use or would gain, a set has spare ones: a share, and half a basis.
 // New lines are limited to a few bases, since early prices make most lines look good.
-constexpr double kRoomToGrow = 1.2, kMostNewLines = 3;
+constexpr double kRoomToGrow = 1.2, kSpareBases = 0.5, kMostNewLines = 8;
 // A constraint is near if its slack is within so many of its own last moves and of typical ones.
 constexpr double kOwnMoves = 3, kTypicalMoves = 5, kLeastMargin = 0.01, kUselessMargin = 0.9;
 
@@ -164,7 +164,7 @@ void WorkingSet::price_lines() {
   if (problem_.has_groups()) active = all_used;
   const double basis = larger(smaller(active, all_used), 1);
   outside_gain_ = 2 * all_gain / basis;
-  choose_best(32 + smaller(kRoomToGrow * wanted + basis / team.size,
+  choose_best(32 + smaller(kRoomToGrow * wanted + kSpareBases * basis / team.size,
                            used + kMostNewLines * larger(active, all_used) / team.size));
 }
 
@@ -203,8 +203,8 @@ Buffer<Index> WorkingSet::near_constraints() {
       mark[i].store(seen | flag, std::memory_order_relaxed);
     return seen;
   };
-  const double length = static_cast<double>(lines.entries()) / lines.count;
-  entries_ = static_cast<Offset>(workers.sum(Shards(count_of(chosen_), 4 + length), [&](Index k) {
+  entries_ = static_cast<Offset>(workers.sum(shards_of(lines, chosen_), [&](Index k) {
+    prefetch_ahead(lines, chosen_, k);
     const Index j = chosen_[k];
     std::uint8_t seen = 0;
     lines.for_each(j, [&](Index i, double) { seen |= raise(i, kTouched); });

@@ -26,7 +26,7 @@ class WorkingSet {
   Offset entries() const { return entries_; }
   // About what it costs, in entries, to set up the lines for sweeping.
   double work() const { return work_; }
-  const Product& all_lines() const { return all_lines_; }
+  Product& all_lines() { return all_lines_; }
   // At the last pricing: about the relative gain that the lines outside still offered.
   double outside_gain() const { return outside_gain_; }
 

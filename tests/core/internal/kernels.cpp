@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <array>
 
 #include "dense.hpp"
 #include "sparse/matrix.hpp"
 #include "sparse/product.hpp"
+#include "support/random.hpp"
 
 namespace poslp::detail {
 namespace {
@@ -35,8 +37,59 @@ TEST(products_agree_with_dense_arithmetic) {
     for (Index i = 1; i < A.rows(); i += 3) y[i] = 0;
     CHECK(agree(A.times(workers, x), dense.times(x)));
     CHECK(agree(A.transposed_times(workers, y), dense.transposed().times(y)));
-    Product(workers, A.given()).multiply(x, out);
-    CHECK(agree(out, dense.times(x)));
+    Product product(workers, A.given());
+    for (int repeat = 0; repeat < 8; ++repeat) {  // before and after it is packed
+      product.multiply(x, out);
+      CHECK(agree(out, dense.times(x)));
+    }
+  });
+}
+
+// Lines of 0 to `longest` entries, in no order, over many panels.
+LineStore scattered_lines(Index count, Index width, Index longest, bool weighted) {
+  Random random(7);
+  LineStore store;
+  store.width = width;
+  for (Index j = 0; j < count; ++j) {
+    const Index first = random.below(width), stride = j % 2 ? 1 : 30011;
+    for (Index k = random.below(longest + 1); k > 0; --k) {
+      store.index.push_back(static_cast<Index>((first + Offset{stride} * k) % width));
+      if (weighted) store.value.push_back(1 + random.uniform());
+    }
+    store.start.push_back(static_cast<Offset>(store.index.size()));
+  }
+  return store;
+}
+
+TEST(tiles_multiply_as_lines_do_with_the_same_bits_on_any_number_of_threads) {
+  for (const auto [count, width, longest] : {std::array{70000, 140001, 4}, {300, 99991, 900}}) {
+    for (const bool weighted : {false, true}) {
+      const LineStore store = scattered_lines(count, width, longest, weighted);
+      const Numbers x = random_numbers(width, 1);
+      Numbers expected(count), first;
+      multiply(Workers(1), store.view(), x, expected);
+      for (const int threads : {1, 3}) {
+        const Workers workers(threads);
+        const Tiles tiles(workers, store.view());
+        Numbers out(count, -1);
+        for (int band = 0; band < tiles.bands(); ++band) {
+          tiles.multiply(workers, band, x.data(), out.data());
+        }
+        CHECK(agree(out, expected) && (first.empty() || out == first));
+        first = out;
+      }
+    }
+  }
+}
+
+TEST(the_lengths_of_rows_and_columns_are_counted) {
+  for_each_case([](const Dense&, const SparseMatrix& A, const Workers& workers) {
+    for (const Layout layout : {Layout::csr, Layout::csc}) {
+      const Vector lengths = A.lengths(workers, layout);
+      const Lines lines = A.lines(workers, layout);
+      CHECK(count_of(lengths) == lines.count);
+      for (Index j = 0; j < lines.count; ++j) CHECK(lengths[j] == lines.length(j));
+    }
   });
 }
 
