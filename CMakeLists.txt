@@ -12,7 +12,7 @@ option(POSLP_OPENMP "Run loops in parallel, if OpenMP is found" ON)
 option(POSLP_SIMD "Choose vector instructions at run time" ON)
 option(POSLP_PYTHON "Build the Python extension" ${for_wheel})
 option(POSLP_TESTS "Build the core's tests, for ctest" OFF)
-option(POSLP_PRECOMPILE "Precompile common headers, to speed up a first build" ${for_wheel})
+option(POSLP_PRECOMPILE "Compile common headers only once, to speed up a first build" ${for_wheel})
 option(POSLP_WERROR "Treat warnings as errors" OFF)
 
 set(shared ${POSLP_SHARED})
@@ -77,10 +77,9 @@ if(POSLP_PYTHON)
     # The bindings hold no inner loop, and take long to optimise.
     target_compile_options(_extension PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
   endif()
-  if(POSLP_PRECOMPILE)
-    target_precompile_headers(_extension PRIVATE <pybind11/pybind11.h> <pybind11/numpy.h>
-                              cmake/standard_headers.hpp)
-  endif()
+  # Most of each file's time goes into pybind11's own templates.
+  set_target_properties(_extension PROPERTIES UNITY_BUILD ${POSLP_PRECOMPILE}
+                        UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(_extension PRIVATE poslp_core)
   poslp_export_only(_extension PyInit__extension)
   install(TARGETS _extension LIBRARY DESTINATION poslp/_native)

@@ -333,7 +333,7 @@ class MpsScreen final : public Screen {
       notices.push_back("the objective is the row " + quote(all_rows_[objective_]) +
                         "; the other rows of type N are dropped");
     }
-    if (has_several_sets_) notices.push_back("several sets of RHS, RANGES or BOUNDS are merged");
+    if (has_several_sets_) notices.emplace_back("several sets of RHS, RANGES or BOUNDS are merged");
   }
 
   Section section_ = Section::start, resume_ = Section::start;
