@@ -177,7 +177,7 @@ def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
     for block, following in itertools.pairwise(itertools.chain(blocks, [None])):
         assert block is not None
         if b"\0" in block:
-            raise InputError("it holds zero bytes, so it is not a text file")
+            raise InputError("it holds NUL bytes, so it is not a text file")
         block, after_return = block.removeprefix(b"\n" * after_return), block.endswith(b"\r")
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
