@@ -37,6 +37,35 @@ void offer_rescaled(const Workers& workers, Monitor& monitor, const MixedModel& 
   offer_repaired(workers, monitor, model, pair, std::move(x));
 }
 
+// A column that earns more than it costs would make its rewards shrink, to nothing if it is free.
+// Where that loses more, the price of the packing row that the column fills first rises instead.
+// Returns whether any did.
+bool raise_prices(const Workers& workers, const MixedModel& model, Values cost, Values rewards,
+                  MutableValues prices) {
+  const Lines uses = model.P.by_column(workers), serves = model.C.by_column(workers);
+  const double lambda = workers.dot(rewards, model.c) / workers.dot(prices, model.p);
+  const Vector earned = model.C.transposed_times(workers, rewards);
+  const auto gains = [&](Index j) { return earned[j] > cost[j] * (1 + kRounding); };
+  const Buffer<Index> gaining = workers.select(Shards(uses.count), gains);
+  bool has_risen = false;
+  for (Index k = 0; k < count_of(gaining); ++k) {
+    if (k % 4096 == 4095) workers.poll();
+    const Index j = gaining[k];
+    Index row = -1;
+    double fill = kInfinity;
+    uses.for_each(j, [&](Index i, double a) {
+      if (model.p[i] < fill * a) std::tie(row, fill) = std::pair(i, model.p[i] / a);
+    });
+    const double worth = serves.sum(j, [&](Index i, double) { return rewards[i] * model.c[i]; });
+    if (!(lambda * fill < smaller(worth / earned[j], bound_at(model.upper, j)))) continue;
+    prices[row] += larger(earned[j] - uses.dot(j, prices.data()), 0) * fill / model.p[row];
+    has_risen = true;
+  }
+  has_risen = workers.team().any(has_risen);
+  if (has_risen) workers.team().max_each(prices);
+  return has_risen;
+}
+
 }  // namespace
 
 void certify(const Workers& workers, Monitor& monitor, const MixedModel& model, Values x,
@@ -49,11 +78,18 @@ void certify(const Workers& workers, Monitor& monitor, const MixedModel& model, 
   if (!(workers.dot(prices, model.p) > 0)) {
     for (Index i = 0; i < packing_rows; ++i) prices[i] = 1 / model.p[i];
   }
-  const double budget = workers.dot(prices, model.p);
-  for (double& value : multipliers) value /= budget;
-
-  Vector cost = model.P.transposed_times(workers, prices);
-  monitor.count_entries(model.P.nonzeros());
+  Vector cost;
+  const auto set_costs = [&] {
+    const double budget = workers.dot(prices, model.p);
+    for (double& value : multipliers) value /= budget;
+    cost = model.P.transposed_times(workers, prices);
+    monitor.count_entries(model.P.nonzeros());
+  };
+  set_costs();
+  if (!y.empty()) {
+    if (raise_prices(workers, model, cost, rewards, prices)) set_costs();
+    monitor.count_entries(model.C.nonzeros());
+  }
   const DualPair pair{{model.C.by_column(workers), cost, model.upper},
                       {model.C.by_row(workers), model.c, {}}};
   if (!y.empty()) {

@@ -10,8 +10,7 @@ double counted(double weight) { return weight == 0 ? kInfinity : std::abs(weight
 }  // namespace
 
 Vector least_ratio_per_index(const Workers& workers, const Lines& lines, Values weight) {
-  const bool is_uniform = std::ranges::all_of(weight, [&](double w) { return w == weight[0]; });
-  if (is_uniform && lines.value == nullptr) return Vector(lines.width, counted(weight[0]));
+  if (lines.value == nullptr && is_uniform(weight)) return Vector(lines.width, counted(weight[0]));
 
   const int parts = affordable_parts(workers, lines, 8);
   std::vector<Vector> greatest(parts);  // of the inverse, which needs one division a line
@@ -39,6 +38,12 @@ Vector least_ratio_per_line(const Workers& workers, const Lines& lines, Values w
     least[j] = lines.min(j, kInfinity, [&](Index i, double a) { return counted(weight[i]) / a; });
   });
   return least;
+}
+
+Vector fill_of_lines(const Workers& workers, const Lines& lines, Values capacity) {
+  return lines.value == nullptr && is_uniform(capacity)
+             ? Vector()
+             : least_ratio_per_line(workers, lines, capacity);
 }
 
 Vector row_sizes(Values row_lower, Values row_upper) {

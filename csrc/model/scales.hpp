@@ -14,6 +14,10 @@ Vector least_ratio_per_index(const Workers& workers, const Lines& lines, Values 
 // The same for each line j, over its indices i and |weight[i]| / a.
 Vector least_ratio_per_line(const Workers& workers, const Lines& lines, Values weight);
 
+// For each line, the value that fills one of its constraints. Empty for a 0/1 matrix with equal
+// capacities, where it tells nothing.
+Vector fill_of_lines(const Workers& workers, const Lines& lines, Values capacity);
+
 // The size of each row's bound: the lower side if it has one, else the upper.
 Vector row_sizes(Values row_lower, Values row_upper);
 

@@ -51,6 +51,13 @@ inline Vector copy_of(Values values) { return Vector(values.begin(), values.end(
 // Entry j of an optional vector of upper bounds.
 inline double bound_at(Values upper, Index j) { return upper.empty() ? kInfinity : upper[j]; }
 
+inline bool is_uniform(Values values) {
+  for (const double value : values) {
+    if (value != values[0]) return false;
+  }
+  return true;
+}
+
 template <class Container>
 Index count_of(const Container& container) {
   return static_cast<Index>(container.size());

@@ -18,6 +18,8 @@ struct SweepProblem {
   // The following need sign -1. The first `scaled` right-hand sides are multiplied by lambda, which
   // is then minimised.
   Index scaled = 0;
+  // If not empty, for each line: the value that fills one of its constraints, at a lambda of 1.
+  Values fill = {};
   // If not empty, group g is the lines from group_start[g] to group_start[g + 1], and the sum of
   // their values stays what it is at the start.
   std::span<const Index> group_start = {};
@@ -34,6 +36,7 @@ struct SweepState {
   Vector residual;          // sign * (rhs - A v)
   Vector weight;            // a constraint's penalty is its weight times `omega`
   double omega = 1;
+  double relaxation = 1.1;  // of each step; 1.3 keeps iterates circling
 };
 
 inline double rhs_at(const SweepProblem& problem, const SweepState& state, Index i) {

@@ -14,6 +14,9 @@ constexpr double kOutsideWeight = 0.1;  // the error per unit of gain outside th
 // An averaging window holds this share of all sweeps so far, and should bring this fall in error.
 constexpr double kWindowShare = 0.14, kExpectedDecay = 0.4;
 constexpr std::int64_t kFirstRestart = 4;  // before this round, the working set moves too much
+// An error that has grown by this factor ends the window early, and makes the steps shorter.
+constexpr double kGrowth = 2, kShortening = 0.9, kLeastRelaxation = 0.8;
+constexpr double kBoostDecay = 0.5, kMaxBoost = 1e15;  // of a weight; the decay is per round
 constexpr double kFirstCalibration = 0.5, kMaxCalibration = 3;
 // The work between certificates, in units of one; less for a long one, of some 50 ms or more.
 constexpr double kCertificateInterval = 12, kLongCertificateInterval = 5, kLongCertificate = 2e7;
@@ -55,7 +58,9 @@ class Rounds {
         state_(first_state(problem, start, run)),
         working_(problem, state_, run),
         sweeper_(problem, run),
-        weighed_lambda_(state_.lambda) {
+        weighed_lambda_(state_.lambda),
+        oversize_(start.oversize),
+        boost_(problem.lines.width, 1.0) {
     const Lines& all = problem.lines;
     pricing_cost_ = run.workers.team().mean(static_cast<double>(all.entries()) + 8.0 * all.count) +
                     12.0 * all.width;
@@ -83,6 +88,7 @@ class Rounds {
       ++rounds_;
       close_window();
       follow_lambda();
+      follow_multipliers();
       const bool has_diverged = !std::isfinite(errors_.residual + errors_.slope);
       if (has_diverged || !run_.goes_on() || certificate_is_due()) {
         certify();
@@ -130,13 +136,23 @@ class Rounds {
   }
 
   // Iterates may circle the optimum, and the random order feeds that motion. Where the error has
-  // not fallen over a window, its average is the better place to go on from.
+  // not fallen over a window, its average is the better place to go on from. On dense matrices the
+  // circles widen, unless the steps are short.
   void close_window() {
-    if (static_cast<double>(state_.window) < larger(kWindowShare * sweeps_, 1)) return;
-    const bool is_circling = rounds_ >= kFirstRestart &&
-                             inner_error() > kExpectedDecay * window_error_ &&
-                             inner_error() > kOutsideWeight * working_.outside_gain();
-    window_error_ = inner_error();
+    const double error = inner_error();
+    const bool is_inside = error > kOutsideWeight * working_.outside_gain();
+    const bool is_widening = rounds_ >= 2 * kFirstRestart && is_inside && state_.window > 0 &&
+                             error > kGrowth * least_error_;
+    least_error_ = smaller(error, least_error_);
+    if (is_widening) {
+      state_.relaxation = larger(kShortening * state_.relaxation, kLeastRelaxation);
+    } else if (static_cast<double>(state_.window) < larger(kWindowShare * sweeps_, 1)) {
+      return;
+    }
+    const bool is_circling = is_widening || (rounds_ >= kFirstRestart && is_inside &&
+                                             error > kExpectedDecay * window_error_);
+    window_error_ = error;
+    least_error_ = kInfinity;
     const double share = 1 / static_cast<double>(std::exchange(state_.window, 0));
     const auto close = [&](double& value, double& sum) {
       if (is_circling) value = sum * share;
@@ -159,6 +175,17 @@ class Rounds {
     weighed_lambda_ *= change;
     for (Index i = 0; i < problem_.lines.width; ++i)
       state_.weight[i] *= i < problem_.scaled ? 1 / change : change;
+  }
+
+  // On wide-ranging data a multiplier may have to grow to many times its guessed size. A weight
+  // that keeps up with it gets there in a few rounds.
+  void follow_multipliers() {
+    run_.workers.for_each(Shards(problem_.lines.width, 4), [&](Index i) {
+      const double guessed = state_.weight[i] / boost_[i];
+      const double seen = oversize_ * std::abs(state_.multiplier[i] / rhs_at(problem_, state_, i));
+      boost_[i] = clamped(larger(seen / guessed, kBoostDecay * boost_[i]), 1, kMaxBoost);
+      state_.weight[i] = guessed * boost_[i];
+    });
   }
 
   double certificate_cost() const { return pricing_cost_ + 2 * working_.work(); }
@@ -199,7 +226,9 @@ class Rounds {
   Sweeper::Errors errors_;
   bool may_be_done_ = false;
   std::int64_t rounds_ = 0;
-  double sweeps_ = 0, window_error_ = kInfinity, weighed_lambda_;
+  double sweeps_ = 0, window_error_ = kInfinity, least_error_ = kInfinity, weighed_lambda_;
+  double oversize_;
+  Vector boost_;                            // each weight over the one that was guessed
   double calibration_ = kFirstCalibration;  // the certified error per unit of the estimate
   double pricing_cost_ = 0, work_ = 0, certified_at_ = 0;
 };

@@ -14,6 +14,7 @@ struct SweepStart {
   double lambda = 1;
   bool is_warm = false;
   bool may_be_optimal = false;  // so it is certified before the first sweep
+  double oversize = 1;          // a multiplier above its size divided by this counts as large
 };
 
 // Runs while `run` goes on, and returns the last state.

@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 
+#include "methods/sweep/exchange.hpp"
+
 namespace poslp::detail {
 namespace {
 
@@ -67,42 +69,58 @@ constexpr auto sweeps_by_length(std::integer_sequence<int, kLengths...>) {
   return std::array{&sweep_lines < kLengths, kWeighted && kLengths != 0, Cell > ...};
 }
 
-// Shifts value from each dearer line to the cheapest one that has room. As entries are not
-// negative, the two lines' own curvatures bound that of the shift.
+// Exchanges value among the lines of a group, each judged by its own curvature.
 template <class Cell>
-void sweep_group(const SweptLines& swept, Index begin, Index end, Cell* cells, Vector& price,
-                 SweepTally& tally) {
+void sweep_group(const SweptLines& swept, Index begin, Index end, Cell* cells,
+                 std::vector<Trade>& trades, SweepTally& tally) {
   const Lines& lines = swept.lines;
   SweptVariable* const variables = swept.variables;
-  const auto room = [&](Index k) {
-    return swept.upper == nullptr ? kInfinity : swept.upper[k] - variables[k].value;
+  const auto price_of = [&](Index k) { return load_on(lines, k, cells) - variables[k].cost; };
+  const auto take_steps = [&](double share) {
+    for (const Trade& trade : trades) {
+      variables[trade.line].value += share * trade.step;
+      apply_step(lines, trade.line, share * trade.step, cells);
+      tally.entries += lines.length(trade.line);
+    }
   };
-  price.resize(std::max<std::size_t>(price.size(), end - begin));
-  Index best = -1;
-  double best_price = kInfinity;
+  trades.clear();
+  double cheapest = kInfinity, dearest = -kInfinity, total = 0;
   for (Index k = begin; k < end; ++k) {
-    price[k - begin] = load_on(lines, k, cells) - variables[k].cost;
-    if (price[k - begin] < best_price && room(k) > 0) best_price = price[(best = k) - begin];
+    const double price = price_of(k), value = variables[k].value;
+    const double room = swept.upper == nullptr ? kInfinity : larger(swept.upper[k] - value, 0);
+    if (room > 0) cheapest = smaller(price, cheapest);
+    if (value > 0) dearest = larger(price, dearest);
+    total += value;
+    trades.push_back({k, price, 0, -value, room});
   }
   tally.entries += lines.start[end] - lines.start[begin];
-  double moved = 0;
-  for (Index k = begin; k < end; ++k) {
-    SweptVariable& dear = variables[k];
-    if (dear.value == 0 || !(price[k - begin] > best_price)) continue;
-    tally.slope_error += (price[k - begin] - best_price) * dear.value;
-    const double saving = price[k - begin] - best_price - moved * variables[best].reach;
-    if (!(saving > 0)) continue;
-    const double shift = smaller(saving / (dear.reach + variables[best].reach),
-                                 smaller(dear.value, room(best) - moved));
-    dear.value -= shift;
-    moved += shift;
-    apply_step(lines, k, -shift, cells);
-    tally.entries += lines.length(k);
+  if (!(dearest > cheapest)) return;
+
+  std::erase_if(trades, [&](const Trade& trade) {
+    return !(trade.least < 0 && trade.price > cheapest) &&
+           !(trade.most > 0 && trade.price < dearest);
+  });
+  // So little curvature is as good as none, and less would leave the steps to rounding.
+  const double flat = 1e-4 * (dearest - cheapest) / total;
+  for (Trade& trade : trades) {
+    trade.price -= cheapest;
+    trade.give = 1 / larger(variables[trade.line].reach, larger(flat, 1e-300));
+    tally.slope_error -= larger(trade.price, 0) * trade.least;
   }
-  if (moved == 0) return;
-  variables[best].value += moved;
-  apply_step(lines, best, moved, cells);
-  tally.entries += lines.length(best);
+  clear_exchange(trades);
+  std::erase_if(trades, [](const Trade& trade) { return trade.step == 0; });
+  take_steps(1);
+  // As entries are not negative, two lines' own curvatures bound that of their exchange. More lines
+  // may crowd into the same constraints, so the slope is measured again.
+  if (trades.size() <= 2) return;
+  double slope_before = 0, slope_after = 0;
+  for (const Trade& trade : trades) {
+    slope_before += trade.step * trade.price;
+    slope_after += trade.step * (price_of(trade.line) - cheapest);
+    tally.entries += lines.length(trade.line);
+  }
+  if (slope_before < 0 && slope_after > -0.5 * slope_before)
+    take_steps(-slope_after / (slope_after - slope_before));
 }
 
 void prefetch_block(const SweptLines& swept, Index first) {
@@ -122,7 +140,7 @@ SweepTally sweep_blocks(const Workers& workers, const SweptLines& swept,
                         std::span<const Index> blocks, Cell* cells) {
   const Lines& lines = swept.lines;
   SweepTally tally;
-  Vector price;
+  std::vector<Trade> trades;
   for (std::size_t visit = 0; visit < blocks.size(); ++visit) {
     if (visit % 256 == 255) workers.poll();
     if (visit + 2 < blocks.size()) {
@@ -134,7 +152,7 @@ SweepTally sweep_blocks(const Workers& workers, const SweptLines& swept,
     if (swept.group_end != nullptr) {
       for (Index k = begin; k < end; k = swept.group_end[k]) {
         if (swept.group_end[k] > k + 1)
-          sweep_group(swept, k, swept.group_end[k], cells, price, tally);
+          sweep_group(swept, k, swept.group_end[k], cells, trades, tally);
       }
       for (Index k = begin; k < end; ++k) swept.variables[k].sum += swept.variables[k].value;
       continue;

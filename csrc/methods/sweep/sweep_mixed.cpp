@@ -22,9 +22,10 @@ void sweep_groups(const MixedModel& model, Groups& groups, Run& run) {
   SweepProblem problem =
       groups.problem(workers, model.P.by_column(workers), {}, model.p, {}, model.upper);
   problem.scaled = model.P.rows();
-  // Any one row may come to carry the whole price.
+  // Any one row may come to carry the whole price, but most carry a small share.
   SweepStart start{Vector(model.p.size())};
   for (Index i = 0; i < problem.scaled; ++i) start.multiplier_size[i] = 1 / model.p[i];
+  start.oversize = smaller(3.0 * problem.scaled, 300);
   start.is_warm = !run.iterate.x.empty();
   start.multiplier = first_prices(workers, model, run.iterate.y);
   start.value = groups.feasible_values(workers, run.iterate.x, start.multiplier);
@@ -71,15 +72,17 @@ void sweep_columns(const MixedModel& model, Run& run) {
   const Vector no_cost(model.P.cols(), 0.0);
   Vector rhs = copy_of(model.p);
   for (const double demand : model.c) rhs.push_back(-demand);
+  const Vector fill = least_ratio_per_line(workers, model.P.by_column(workers), model.p);
   const SweepProblem problem{.lines = columns.view(),
                              .sign = -1,
                              .cost = no_cost,
                              .upper = model.upper,
                              .rhs = rhs,
-                             .scaled = model.P.rows()};
+                             .scaled = model.P.rows(),
+                             .fill = fill};
 
   MixedSizes size = mixed_sizes(workers, model);
-  run.monitor.count_entries(3 * problem.lines.entries());
+  run.monitor.count_entries(4 * problem.lines.entries());
   SweepStart start{size.y, std::move(run.iterate.x), std::move(run.iterate.y), size.lambda, true};
   clamp_to_box(workers, model.upper, start.value);
   clamp_to_box(workers, {}, start.multiplier);
@@ -88,6 +91,11 @@ void sweep_columns(const MixedModel& model, Run& run) {
       load > 0) {
     start.lambda = load;
   }
+  // Below this, some covering row would stay unmet even if each of its columns filled a packing
+  // row.
+  const Vector most = model.C.times(workers, fill);
+  for (Index i = 0; i < model.C.rows(); ++i)
+    start.lambda = larger(model.c[i] / most[i], start.lambda);
   // The price gathers on a part of the packing rows.
   for (double& value : start.multiplier_size) value *= 8;
   const auto certify_state = [&](const SweepState& state, WorkingSet&) {

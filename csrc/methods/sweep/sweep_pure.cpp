@@ -12,6 +12,25 @@ bool sweeps_cover(const PureModel& model) {
   return covering_variables > 1.2 * packing_variables;
 }
 
+// In a packing, the least ratio of value to entry may be that of a line that nobody wants. So each
+// size rises towards what the best line would pay, of those that the constraint does much to limit.
+void allow_for_best_lines(const Workers& workers, const SweepProblem& problem, Values fill,
+                          MutableValues size) {
+  constexpr double kShare = 0.3;  // a line's value is spread over its constraints
+  if (fill.empty() && is_uniform(problem.cost)) return;
+  Vector weight(problem.lines.count);
+  workers.for_each(Shards(problem.lines.count, 2), [&](Index j) {
+    const double most = fill.empty() ? problem.rhs[0] : fill[j];
+    weight[j] = 1 / (problem.cost[j] * most * most);
+  });
+  Vector least = least_ratio_per_index(workers, problem.lines, weight);
+  workers.team().min_each(least);
+  for (Index i = 0; i < count_of(size); ++i) {
+    const double price = kShare / (least[i] * problem.rhs[i] * problem.rhs[i]);
+    if (price < kInfinity) size[i] = larger(price, size[i]);
+  }
+}
+
 class PureCertifier {
  public:
   PureCertifier(const PureModel& model, const SweepProblem& problem, Run& run)
@@ -73,12 +92,12 @@ void sweep_pure(const PureModel& model, Run& run) {
   const bool on_cover =
       workers.team().is_shared() ? !model.is_packing : sweeps_cover(model) != run.sweeps_other_side;
   const bool on_primal = on_cover != model.is_packing;
-  const SweepProblem problem{.lines = model.A.lines(workers, on_primal ? Layout::csc : Layout::csr),
-                             .sign = on_cover ? 1.0 : -1.0,
-                             .cost = on_primal ? model.c : model.b,
-                             .upper = on_primal ? model.upper : Values(),
-                             .rhs = on_primal ? model.b : model.c,
-                             .cap = on_primal ? Values() : model.upper};
+  SweepProblem problem{.lines = model.A.lines(workers, on_primal ? Layout::csc : Layout::csr),
+                       .sign = on_cover ? 1.0 : -1.0,
+                       .cost = on_primal ? model.c : model.b,
+                       .upper = on_primal ? model.upper : Values(),
+                       .rhs = on_primal ? model.b : model.c,
+                       .cap = on_primal ? Values() : model.upper};
   Vector& value = on_primal ? run.iterate.x : run.iterate.y;
   Vector& multiplier = on_primal ? run.iterate.y : run.iterate.x;
   clamp_to_box(workers, problem.upper, value);
@@ -87,6 +106,10 @@ void sweep_pure(const PureModel& model, Run& run) {
   const bool is_pair = !value.empty() && !multiplier.empty();
   Vector size = least_ratio_per_index(workers, problem.lines, problem.cost);
   workers.team().min_each(size);
+  // A constraint with a cap may be overfilled, at that price.
+  const Vector fill = on_cover ? Vector() : fill_of_lines(workers, problem.lines, problem.rhs);
+  if (problem.cap.empty()) problem.fill = fill;
+  if (!on_cover) allow_for_best_lines(workers, problem, fill, size);
   SweepState last = run_rounds(
       problem, {std::move(size), std::move(value), std::move(multiplier), 1, is_warm, is_pair},
       PureCertifier(model, problem, run), run);

@@ -8,9 +8,11 @@ namespace poslp::detail {
 
 namespace {
 
-constexpr double kRelaxation = 1.1;  // of each step; 1.3 keeps iterates circling
-// A constraint with more relative slack than this counts for less in a line's curvature.
+// A constraint with more relative slack than this counts for less in a line's curvature, and for
+// ever less as a cover exceeds it many times over.
 constexpr double kNearSlack = 0.02, kSlackStiffness = 0.5;
+// A line stays below this multiple of its fill, or it could swamp a constraint that is left out.
+constexpr double kMostFills = 2;
 constexpr int kMaxShards = 64, kMaxMerges = 32;
 constexpr double kMergeCostPerConstraint = 6, kMergeOverhead = 24000;  // per shard, in entries
 // Just over a half, which keeps the sum of all shards' corrections from doubling the one needed.
@@ -98,10 +100,10 @@ void Sweeper::set_reach(const SweepState& state, const Buffer<Cell>& cells) {
   Vector stiffness(lines.width);
   run_.workers.for_each(Shards(lines.width, 2), [&](Index k) {
     const Index i = constraint_ids_[k];
-    const bool is_near =
-        multiplier_[k] != 0 ||
-        slack_at(problem_, state, i) < kNearSlack * std::abs(rhs_at(problem_, state, i));
-    stiffness[k] = cells[k].penalty * (is_near ? 1 : kSlackStiffness) / kRelaxation;
+    const double slack = slack_at(problem_, state, i) / std::abs(rhs_at(problem_, state, i));
+    const bool is_near = multiplier_[k] != 0 || slack < kNearSlack;
+    const double share = is_near ? 1 : smaller(1 / (1 + slack), kSlackStiffness);
+    stiffness[k] = cells[k].penalty * share / state.relaxation;
   });
   run_.workers.for_each(lines.shards(), [&, lines, has_groups = problem_.has_groups()](Index k) {
     const double curvature = lines.sum(k, [&](Index i, double a) { return a * a * stiffness[i]; });
@@ -116,11 +118,13 @@ void Sweeper::load(const SweepState& state, std::span<const Index> lines,
   blocks_.load(lines, constraint_ids_, state.value);
   plan_shards();
   variables_.resize(lines.size());
-  upper_.resize(problem_.upper.empty() ? 0 : lines.size());
+  upper_.resize(problem_.upper.empty() && problem_.fill.empty() ? 0 : lines.size());
   run_.workers.for_each(Shards(count_of(lines), 4), [&](Index k) {
     const Index j = blocks_.line_id(k);
     variables_[k] = {state.value[j], state.value_sum[j], problem_.cost[j], 0};
-    if (!upper_.empty()) upper_[k] = problem_.upper[j];
+    if (upper_.empty()) return;
+    upper_[k] = smaller(kMostFills * state.lambda * bound_at(problem_.fill, j),
+                        bound_at(problem_.upper, j));
   });
   with_cells([&](auto& cells) {
     load_constraints(state, cells);

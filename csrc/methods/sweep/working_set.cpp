@@ -78,8 +78,7 @@ void WorkingSet::guess_lines(Values multiplier_size) {
                   kTiny * jitter(j);
     }
   };
-  const auto is_same = [&](double size) { return size == multiplier_size[0]; };
-  if (lines.value == nullptr && std::ranges::all_of(multiplier_size, is_same)) {
+  if (lines.value == nullptr && is_uniform(multiplier_size)) {
     run_.workers.for_ranges(Shards(lines.count, 2), [&](Index begin, Index end) {
       for (Index j = begin; j < end; ++j) score_[j] = lines.length(j) * multiplier_size[0];
       score(begin, end);
