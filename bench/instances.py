@@ -10,6 +10,7 @@ import poslp
 
 from . import generated, networks
 from .folders import DATA
+from .varied import BUILDERS
 
 _FILES = (
     "orlib/rail507.txt.xz",
@@ -74,5 +75,9 @@ def flows():
     return {name: partial(networks.concurrent_flow_problem, name) for name in networks.names()}
 
 
+def varied():
+    return {name: partial(build, np.random.default_rng(0)) for name, build in BUILDERS.items()}
+
+
 # Each gives, by name, a function that builds the problem.
-SETS = {"pure": pure, "general": general, "flows": flows}
+SETS = {"pure": pure, "general": general, "flows": flows, "varied": varied}

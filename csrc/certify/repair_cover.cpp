@@ -36,10 +36,11 @@ Choice cheapest_alone(const DualPair& pair, Index i, Values x) {
   return cheapest(pair, i, x, [&](Index j, double a) { return pair.cover.weight[j] / a; });
 }
 
-// Whether paying for the deficit of constraint i costs less than covering it.
+// Whether paying for the deficit of constraint i costs no more than covering it. On a tie an
+// optimum may have a large deficit, which a greedy choice would close at a loss.
 bool pays(const DualPair& pair, Index i, Values x) {
   const double price = bound_at(pair.pack.upper, i);
-  return price < kInfinity && price < cheapest_alone(pair, i, x).price;
+  return price < kInfinity && price <= cheapest_alone(pair, i, x).price * (1 + kRounding);
 }
 
 // Raises the chosen variable to close the deficit, or to its bound. Returns the step.

@@ -1,0 +1,72 @@
+"""Kinds of data on which `sweep` can crawl. Work is counted in passes, with much room to spare."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from support import assert_brackets, highs_optimum, random_matrix
+
+import poslp
+
+
+def spread(rng, count, decades):
+    return 10 ** (decades * (rng.random(count) - 0.5))
+
+
+def incidence(rows_of_columns):
+    count = rows_of_columns.size
+    return sp.csc_array((np.ones(count), (rows_of_columns, np.arange(count))))
+
+
+def assert_solved_within(passes, problem, eps=1e-3, method="sweep"):
+    result = poslp.solve(problem, eps=eps, method=method, max_iterations=20_000)
+    assert result.status == "optimal"
+    assert result.passes < passes
+    return result
+
+
+@pytest.mark.parametrize("shape", [(500, 2500), (1200, 1200), (2500, 500)])
+@pytest.mark.parametrize("kind", [poslp.Packing, poslp.Covering])
+def test_entries_bounds_and_costs_over_six_orders_of_magnitude(kind, shape):
+    rng = np.random.default_rng(0)
+    A = random_matrix(rng, *shape, density=0.01, decades=6)
+    assert_solved_within(400, kind(A, spread(rng, shape[0], 6), spread(rng, shape[1], 6)))
+
+
+def test_a_dense_matrix_does_not_spiral_outwards():
+    assert_solved_within(3000, poslp.Packing(np.random.default_rng(2).random((350, 500))), 1e-4)
+
+
+def test_jobs_whose_times_differ_widely_by_machine():
+    rng = np.random.default_rng(0)
+    times = incidence(rng.integers(50, size=8000)) * spread(rng, 8000, 3)
+    problem = poslp.Mixed(times, 1, incidence(np.arange(8000) // 8), 1)
+    assert_brackets(assert_solved_within(300, problem), highs_optimum(problem))
+
+
+def test_many_paths_of_a_commodity_through_the_same_links():
+    rng = np.random.default_rng(0)
+    commodity = np.arange(12_000) // 40
+    bridge = rng.integers(60, size=(300, 3))[commodity, rng.integers(3, size=12_000)]
+    links = sp.vstack([incidence(bridge), *map(incidence, rng.integers(250, size=(2, 12_000)))])
+    problem = poslp.Mixed(links, rng.uniform(0.1, 1, 560), incidence(commodity), 1)
+    assert_brackets(assert_solved_within(400, problem), highs_optimum(problem))
+
+
+@pytest.mark.parametrize("method", ["sweep", "pdhg"])
+def test_a_bound_that_costs_as_much_as_a_row_does_not_spoil_the_proof(method):
+    rng = np.random.default_rng(0)
+    ends = (400 * rng.random((2, 3000)) ** 2.5).astype(int)
+    A = sp.csc_array((np.ones(6000), (ends.ravel(), np.tile(np.arange(3000), 2))))
+    b_matching = poslp.Packing(A, np.ceil(rng.pareto(1, A.shape[0])), rng.random(3000), upper=1)
+    assert_brackets(
+        assert_solved_within(10_000, b_matching, 1e-5, method), highs_optimum(b_matching)
+    )
+
+
+def test_a_column_that_no_price_reaches_does_not_void_the_bound():
+    # The optimum is 1 / (1 + 1e-6), by a price on row 1 that an iterate may well lack.
+    problem = poslp.Mixed([[1, 0], [0, 1e6]], 1, [[1, 1]], 1)
+    start = poslp.solve(problem)
+    start.y[:], start.z[:] = [1, 0], [1]
+    result = poslp.solve(problem, method="pdhg", warm_start=start, max_iterations=0)
+    assert result.bound == pytest.approx(1 / (1 + 1e-6), rel=1e-9)
