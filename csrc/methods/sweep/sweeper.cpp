@@ -13,7 +13,7 @@ namespace {
 constexpr double kNearSlack = 0.02, kSlackStiffness = 0.5;
 // A line stays below this multiple of its fill, or it could swamp a constraint that is left out.
 constexpr double kMostFills = 2;
-constexpr int kMaxShards = 64, kMaxMerges = 32;
+constexpr int kMaxShards = 64, kMaxMerges = 32, kLeastTeamMerges = 4;
 constexpr double kMergeCostPerConstraint = 6, kMergeOverhead = 24000;  // per shard, in entries
 // Just over a half, which keeps the sum of all shards' corrections from doubling the one needed.
 constexpr double kDampingPerShard = 0.55, kMaxDamping = 1.6;
@@ -45,7 +45,7 @@ void Sweeper::plan_shards() {
     return 1 - kDampingPerShard * (all - 1) * std::expm1(-degree / (all * merges));
   };
   shards_ = 1;
-  merges_ = team.is_shared() ? 8 : 1;
+  merges_ = team.is_shared() ? kLeastTeamMerges : 1;
   for (int shards = 2; shards <= kMaxShards; shards *= 2) {
     const int merges = static_cast<int>(smaller(sweep_cost_ / (shards * merge_cost), kMaxMerges));
     if (merges < 2 || damping_of(mean_degree, shards, merges) > kMaxDamping) break;

@@ -9,6 +9,8 @@ namespace {
 constexpr double kTiny = 1e-300;
 
 constexpr double kFirstLines = 4;  // per constraint, for a cover
+// At least this share of all lines, since its sweeps cost about what pricing does anyway.
+constexpr double kLeastFirstShare = 0.05;
 // Beyond the lines that are in use or would gain, a set has spare ones: a share, and half a basis.
 // New lines are limited to a few bases, since early prices make most lines look good.
 constexpr double kRoomToGrow = 1.2, kSpareBases = 0.5, kMostNewLines = 8;
@@ -22,7 +24,7 @@ double jitter(Index j) { return static_cast<std::uint32_t>(j) * 0x9e3779b9u * 0x
 double threshold_for(Values score, double count) {
   const Index n = count_of(score);
   if (count >= n) return kInfinity;
-  const auto samples = static_cast<Index>(smaller(n, larger(2048, 64 * (n / count))));
+  const auto samples = static_cast<Index>(smaller(n, larger(2048, 256 * (n / count))));
   const double stride = static_cast<double>(n) / samples;
   Vector sample(samples);
   for (Index k = 0; k < samples; ++k) {
@@ -90,8 +92,9 @@ void WorkingSet::guess_lines(Values multiplier_size) {
   // A packing is full long before a cover is complete.
   const double length = static_cast<double>(lines.entries()) / lines.count;
   const bool is_packing = problem_.sign < 0 && problem_.scaled == 0;
-  choose_best(64 +
-              kFirstLines * lines.width / (is_packing ? length : 1) / run_.workers.team().size);
+  const double count =
+      kFirstLines * lines.width / (is_packing ? length : 1) / run_.workers.team().size;
+  choose_best(64 + larger(count, kLeastFirstShare * lines.count));
 }
 
 // A score is the relative reduced cost: negative for a line that would gain from rising.
