@@ -94,6 +94,23 @@ def rank_without_columns():
         solve_and_compare(problem, block, eps=0.05, warm_start=cold.x)
 
 
+def unlike_blocks():
+    """The first half has only ones, for which the core takes shortcuts that the others cannot."""
+    rng = np.random.default_rng(0)
+    is_plain = np.arange(40) < 20
+
+    def matrix(rows):
+        A = random_matrix(rng, rows, 40).toarray()
+        return sp.csc_array(np.where(is_plain, A > 0, A))
+
+    c = np.where(is_plain, 1, rng.uniform(1, 2, 40))
+    problems = [kind(matrix(12), 1, c) for kind in (poslp.Packing, poslp.Covering)]
+    for problem in [*problems, poslp.Mixed(matrix(12), 1, matrix(9), 1)]:
+        block = columns_between(problem, 40 * RANK // SIZE, 40 * (RANK + 1) // SIZE)
+        for method in ("sweep", "pdhg"):
+            solve_and_compare(problem, block, method=method)
+
+
 def disguised(seed):
     """Negated rows, either sense, shifted bounds, rows that cannot bind, a contrary cost."""
     rng = np.random.default_rng(seed)

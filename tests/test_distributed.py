@@ -29,7 +29,7 @@ CASES = {
     1: [*EVERYWHERE, "stops"],
     2: [
         *EVERYWHERE,
-        *("methods", "disguises", "false_answers", "threads_and_groups"),
+        *("methods", "unlike_blocks", "disguises", "false_answers", "threads_and_groups"),
         *("stops", "failures", "failure_at_any_step"),
     ],
     4: EVERYWHERE,

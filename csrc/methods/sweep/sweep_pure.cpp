@@ -17,7 +17,7 @@ bool sweeps_cover(const PureModel& model) {
 void allow_for_best_lines(const Workers& workers, const SweepProblem& problem, Values fill,
                           MutableValues size) {
   constexpr double kShare = 0.3;  // a line's value is spread over its constraints
-  if (fill.empty() && is_uniform(problem.cost)) return;
+  if (!workers.team().any(!fill.empty() || !is_uniform(problem.cost))) return;
   Vector weight(problem.lines.count);
   workers.for_each(Shards(problem.lines.count, 2), [&](Index j) {
     const double most = fill.empty() ? problem.rhs[0] : fill[j];
